@@ -1,0 +1,183 @@
+//! Prefix sums of z_t z_{t-j}′, from which any regime's sums follow by one subtraction.
+
+use pulp::Simd;
+
+use super::direct::pilot_bandwidth;
+use super::options::{CAPPED_COEFFICIENT, Candidates, LongRunVariance};
+use super::sample::Sample;
+use crate::runtime::lanes::Lanes;
+
+/// Beyond 1 GB of prefix sums, the search sums each candidate's residuals instead.
+const MAX_ENTRIES: usize = 1 << 27;
+
+/// The sizes that the kernel's loops run over.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Shape {
+    /// Entries of z_t: the constant, the other regressors, and y last.
+    pub variables: usize,
+    /// The longest lag of the residual's autocovariances.
+    pub lags: usize,
+    /// The longest lag in the prefix sums: `lags`, or zero where residuals are summed instead.
+    /// That is so when a lag can span a whole regime, which bounds n by lags/trim.
+    pub prefix_lags: usize,
+    /// The most lagged differences in the ADF regression.
+    pub max_lag: usize,
+}
+
+impl Shape {
+    fn of(sample: &Sample, candidates: &Candidates) -> Self {
+        let (n, options) = (sample.n, &sample.options);
+        // Each quasi-difference uses up one lag.
+        let for_variance = match options.variance {
+            LongRunVariance::ShortRun => 1,
+            LongRunVariance::Fixed(_, bandwidth) => bandwidth as usize + 1,
+            LongRunVariance::Capped(kernel) => {
+                kernel.andrews_bandwidth(CAPPED_COEFFICIENT, n) as usize + 2
+            }
+            LongRunVariance::Prewhitened(kernel) => {
+                let generous =
+                    kernel.andrews_bandwidth(0.25, n).max(1.5 * pilot_bandwidth(sample, kernel));
+                generous as usize + 3
+            }
+        };
+        let lags = for_variance.min(n - 1).max(options.max_lag + 1);
+        let variables = sample.basis.vectors.len() + 1;
+        let shape = Self { variables, lags, prefix_lags: lags, max_lag: options.max_lag };
+        if lags <= candidates.shortest_regime && (n + 1) * shape.sums() <= MAX_ENTRIES {
+            shape
+        } else {
+            Self { prefix_lags: 0, ..shape }
+        }
+    }
+
+    /// Pairs a ≤ b of variables, in row-major order.
+    #[inline(always)]
+    pub fn pairs(self) -> usize {
+        self.variables * (self.variables + 1) / 2
+    }
+
+    /// Prefix sums kept for each time.
+    #[inline(always)]
+    pub fn sums(self) -> usize {
+        (self.prefix_lags + 1) * self.pairs()
+    }
+}
+
+/// What a regime needs to know of one of its ends, in one lane or in all.
+#[derive(Clone, Copy)]
+pub struct Edge<'a, T> {
+    /// Prefix sums by lag, `stride` apart.
+    pub sums: &'a [T],
+    pub stride: usize,
+    /// z_t for the `prefix_lags` rows next to the edge, inside the regime, in time order.
+    pub rows: &'a [T],
+}
+
+pub struct Prefix {
+    pub shape: Shape,
+    pub n: usize,
+    /// z_t by row. Its columns are orthogonal, with mean square one.
+    pub z: Vec<f64>,
+    /// By time, lag and pair: Σ_{s≤t} (z_{a,s} z_{b,s-j} + z_{b,s} z_{a,s-j}), halved for a = b.
+    sums: Vec<f64>,
+    /// For each regressor and row, the row at which its current run of equal values began.
+    run_starts: Vec<Vec<usize>>,
+}
+
+impl Prefix {
+    pub fn new(sample: &Sample, candidates: &Candidates) -> Self {
+        let (n, shape) = (sample.n, Shape::of(sample, candidates));
+        let (q, scale) = (shape.variables, (n as f64).sqrt());
+        let mut z = Vec::with_capacity(n * q);
+        for t in 0..n {
+            z.push(1.0);
+            z.extend(sample.basis.vectors[1..].iter().map(|column| column[t] * scale));
+            z.push(sample.y[t]);
+        }
+
+        let mut sums = vec![0.0; (n + 1) * shape.sums()];
+        for t in 0..n {
+            let (before, after) = sums[t * shape.sums()..].split_at_mut(shape.sums());
+            let mut entries = after.iter_mut().zip(&*before);
+            let now = &z[t * q..][..q];
+            for lag in 0..=shape.prefix_lags.min(t) {
+                let then = &z[(t - lag) * q..][..q];
+                for a in 0..q {
+                    for (b, (new, old)) in (a..q).zip(&mut entries) {
+                        *new = old + now[a] * then[b] + if a == b { 0.0 } else { now[b] * then[a] };
+                    }
+                }
+            }
+        }
+
+        let starts_of = |column: &nalgebra::DVector<f64>| {
+            let mut starts = vec![0; n];
+            for t in 1..n {
+                starts[t] = if column[t] == column[t - 1] { starts[t - 1] } else { t };
+            }
+            starts
+        };
+        Self { shape, n, z, sums, run_starts: sample.x.iter().map(starts_of).collect() }
+    }
+
+    /// The edge of a regime that starts after `t` rows. Its lag-j products begin j rows later.
+    #[inline(always)]
+    pub fn opening(&self, shape: Shape, t: usize) -> Edge<'_, f64> {
+        Edge {
+            sums: &self.sums[t * shape.sums()..][..(shape.prefix_lags + 1) * shape.sums()],
+            stride: shape.sums() + shape.pairs(),
+            rows: &self.z[t * shape.variables..][..shape.prefix_lags * shape.variables],
+        }
+    }
+
+    /// The edge of a regime that ends with row `t`.
+    #[inline(always)]
+    pub fn closing(&self, shape: Shape, t: usize) -> Edge<'_, f64> {
+        let rows = shape.prefix_lags * shape.variables;
+        Edge {
+            sums: &self.sums[t * shape.sums()..][..shape.sums()],
+            stride: shape.pairs(),
+            rows: &self.z[t * shape.variables - rows..][..rows],
+        }
+    }
+
+    /// How many regressors are exactly constant over rows `start..end`.
+    pub fn constant_regressors(&self, start: usize, end: usize) -> usize {
+        self.run_starts.iter().filter(|starts| starts[end - 1] <= start).count()
+    }
+}
+
+/// A different edge in each lane.
+pub struct LaneEdge<S: Simd> {
+    sums: Vec<Lanes<S>>,
+    rows: Vec<Lanes<S>>,
+}
+
+impl<S: Simd> LaneEdge<S> {
+    pub fn new(simd: S, shape: Shape) -> Self {
+        Self {
+            sums: Lanes::zeros(simd, shape.sums()),
+            rows: Lanes::zeros(simd, shape.prefix_lags * shape.variables),
+        }
+    }
+
+    pub fn set(&mut self, shape: Shape, lane: usize, edge: Edge<f64>) {
+        for (lag, sums) in self.sums.chunks_mut(shape.pairs()).enumerate() {
+            for (sum, &value) in sums.iter_mut().zip(&edge.sums[lag * edge.stride..]) {
+                sum.as_mut_slice()[lane] = value;
+            }
+        }
+        for (entry, &value) in self.rows.iter_mut().zip(edge.rows) {
+            entry.as_mut_slice()[lane] = value;
+        }
+    }
+
+    #[inline(always)]
+    pub fn view(&self, shape: Shape) -> Edge<'_, Lanes<S>> {
+        Edge {
+            sums: &self.sums[..shape.sums()],
+            stride: shape.pairs(),
+            rows: &self.rows[..shape.prefix_lags * shape.variables],
+        }
+    }
+}

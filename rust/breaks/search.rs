@@ -1,0 +1,374 @@
+//! The search over candidates: the last break runs across the lanes, the first in a loop.
+
+use nalgebra::DMatrix;
+use pulp::Simd;
+
+use super::adf::Adf;
+use super::direct;
+use super::moments::Moments;
+use super::options::{Candidate, Candidates, Model, Options};
+use super::phillips::Phillips;
+use super::prefix::{LaneEdge, Prefix, Shape};
+use super::regimes::{Regime, fit_level_shifts, residual};
+use super::sample::Sample;
+use crate::error::{Result, require};
+use crate::runtime::isa::{vectorized, with_simd};
+use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::pool::Run;
+
+/// A candidate whose sums of squares fall below this share of the terms that they were found
+/// from has fewer than seven good digits, and is computed directly.
+const TRUSTED_SHARE: f64 = 1e-9;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Winner {
+    /// −∞ for an exact fit.
+    pub value: f64,
+    pub candidate: Candidate,
+    /// The ADF lag at this candidate.
+    pub lag: usize,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Outcome {
+    /// For ADF, Zt and Za.
+    pub winners: [Winner; 3],
+    /// By the first break and by the last: each statistic's minimum over the other break, for
+    /// 0 to n rows before the break, and ∞ where there is no candidate.
+    pub profiles: [Vec<[f64; 3]>; 2],
+}
+
+/// Minimises the three statistics over the candidates. `data` holds y and then the regressors.
+pub fn search(data: &DMatrix<f64>, options: Options, run: &Run) -> Result<Outcome> {
+    with_simd!(run.isa, simd => search_with(simd, data, options, run))
+}
+
+fn search_with<S: Simd>(
+    simd: S,
+    data: &DMatrix<f64>,
+    options: Options,
+    run: &Run,
+) -> Result<Outcome> {
+    let problem = Problem::new(simd, data, options)?;
+    let workers = run.share(
+        problem.blocks::<S>(),
+        || Worker::new(simd, &problem, true),
+        |worker, block| {
+            worker.scan(block, run);
+            run.advance(S::F64_LANES);
+        },
+    )?;
+    let mut minima = Minima::new(problem.sample.n, true);
+    for worker in &workers {
+        minima.merge(&worker.minima);
+    }
+    let winners = minima.best.map(|(_, candidate)| (candidate.last > 0).then_some(candidate));
+    let winner = |statistic: usize| {
+        let candidate = winners[statistic].unwrap_or(Candidate { first: 0, last: 0 });
+        let evaluation = direct::evaluate(&problem.sample, candidate);
+        Winner { value: evaluation.statistics[statistic], candidate, lag: evaluation.lag }
+    };
+    require(
+        winners.iter().all(Option::is_some),
+        "the residuals follow an exact recursion, so the statistics are not defined",
+    )?;
+    Ok(Outcome { winners: [0, 1, 2].map(winner), profiles: minima.profiles })
+}
+
+/// The three minima on one thread, as the null simulation needs them.
+pub fn minima<S: Simd>(
+    simd: S,
+    data: &DMatrix<f64>,
+    options: Options,
+    run: &Run,
+) -> Result<[f64; 3]> {
+    let problem = Problem::new(simd, data, options)?;
+    let mut worker = Worker::new(simd, &problem, false);
+    for block in problem.blocks::<S>() {
+        worker.scan(block, run);
+    }
+    Ok(worker.minima.best.map(|(value, _)| value))
+}
+
+struct Minima {
+    best: [(f64, Candidate); 3],
+    /// Empty where they are not wanted.
+    profiles: [Vec<[f64; 3]>; 2],
+}
+
+impl Minima {
+    fn new(n: usize, with_profiles: bool) -> Self {
+        let profile = vec![[f64::INFINITY; 3]; if with_profiles { n + 1 } else { 0 }];
+        Self {
+            best: [(f64::INFINITY, Candidate { first: 0, last: 0 }); 3],
+            profiles: [profile.clone(), profile],
+        }
+    }
+
+    /// Ties go to the earliest candidate.
+    fn offer(&mut self, statistic: usize, value: f64, candidate: Candidate) {
+        if (value, candidate) < self.best[statistic] {
+            self.best[statistic] = (value, candidate);
+        }
+        self.note(1, candidate.last, statistic, value);
+    }
+
+    #[inline(always)]
+    fn note(&mut self, which_break: usize, rows: usize, statistic: usize, value: f64) {
+        if let Some(entry) = self.profiles[which_break].get_mut(rows) {
+            entry[statistic] = entry[statistic].min(value);
+        }
+    }
+
+    fn merge(&mut self, other: &Self) {
+        for statistic in 0..3 {
+            let (value, candidate) = other.best[statistic];
+            self.offer(statistic, value, candidate);
+            for (which_break, profile) in other.profiles.iter().enumerate() {
+                for (rows, values) in profile.iter().enumerate() {
+                    self.note(which_break, rows, statistic, values[statistic]);
+                }
+            }
+        }
+    }
+}
+
+struct Problem {
+    sample: Sample,
+    candidates: Candidates,
+    prefix: Prefix,
+    /// In the regime-shift model, the fitted first regime for each first break.
+    first_regimes: Vec<Vec<f64>>,
+}
+
+impl Problem {
+    fn new<S: Simd>(simd: S, data: &DMatrix<f64>, options: Options) -> Result<Self> {
+        let candidates = options.candidates(data.nrows())?;
+        let sample = Sample::new(data, options)?;
+        let prefix = Prefix::new(&sample, &candidates);
+        let mut problem = Self { sample, candidates, prefix, first_regimes: Vec::new() };
+        if options.two_breaks && options.model == Model::Regime {
+            problem.first_regimes = vectorized!(simd, problem.fit_first_regimes(simd));
+        }
+        Ok(problem)
+    }
+
+    #[inline(always)]
+    fn fit_first_regimes<S: Simd>(&self, simd: S) -> Vec<Vec<f64>> {
+        let (prefix, shape) = (&self.prefix, self.prefix.shape);
+        let (mut regime, mut closing) = (Regime::new(simd, shape), LaneEdge::new(simd, shape));
+        let mut records = vec![Vec::new(); *self.candidates.first.start()];
+        for block in self.candidates.first.clone().step_by(S::F64_LANES) {
+            let ends = consecutive(simd, block, *self.candidates.first.end());
+            for (lane, &end) in ends.as_slice().iter().enumerate() {
+                closing.set(shape, lane, prefix.closing(shape, end as usize));
+            }
+            let opening = prefix.opening(shape, 0);
+            regime.fit(prefix, shape, (Lanes::zero(simd), opening), (ends, closing.view(shape)));
+            regime.measure(shape, opening, closing.view(shape));
+            let fields = regime.fields(shape).map(|field| &*field).concat();
+            for lane in 0..S::F64_LANES {
+                records.push(fields.iter().map(|value| value.as_slice()[lane]).collect());
+            }
+        }
+        records
+    }
+
+    /// The last break of each block's first lane; the blocks with most candidates come first.
+    fn blocks<S: Simd>(&self) -> impl Iterator<Item = usize> + Send + use<S> {
+        (*self.candidates.last.start()..self.candidates.last.end() + 1).step_by(S::F64_LANES).rev()
+    }
+}
+
+/// from, from + 1, …, repeating `to` in the lanes that would pass it.
+fn consecutive<S: Simd>(simd: S, from: usize, to: usize) -> Lanes<S> {
+    let mut values = Lanes::zero(simd);
+    for (lane, value) in values.as_mut_slice().iter_mut().enumerate() {
+        *value = (from + lane).min(to) as f64;
+    }
+    values
+}
+
+struct Worker<'a, S: Simd> {
+    simd: S,
+    problem: &'a Problem,
+    minima: Minima,
+    /// The two sides of the last break.
+    closing: LaneEdge<S>,
+    opening: LaneEdge<S>,
+    regimes: [Regime<S>; 3],
+    residuals: Vec<Lanes<S>>,
+    moments: Moments<S>,
+    adf: Adf<S>,
+    phillips: Phillips<S>,
+}
+
+impl<'a, S: Simd> Worker<'a, S> {
+    fn new(simd: S, problem: &'a Problem, with_profiles: bool) -> Self {
+        let (n, shape, options) = (problem.sample.n, problem.prefix.shape, &problem.sample.options);
+        Self {
+            simd,
+            problem,
+            minima: Minima::new(n, with_profiles),
+            closing: LaneEdge::new(simd, shape),
+            opening: LaneEdge::new(simd, shape),
+            regimes: std::array::from_fn(|_| Regime::new(simd, shape)),
+            residuals: Lanes::zeros(simd, if shape.prefix_lags == 0 { n } else { 0 }),
+            moments: Moments::new(simd, shape.lags),
+            adf: Adf::new(simd, n, options),
+            phillips: Phillips::new(simd, n, shape.lags, options.variance),
+        }
+    }
+
+    /// All candidates whose last break lies in the block that starts at `block`.
+    fn scan(&mut self, block: usize, run: &Run) {
+        let (prefix, shape) = (&self.problem.prefix, self.problem.prefix.shape);
+        let last = consecutive(self.simd, block, *self.problem.candidates.last.end());
+        for (lane, &rows) in last.as_slice().iter().enumerate() {
+            self.closing.set(shape, lane, prefix.closing(shape, rows as usize));
+            self.opening.set(shape, lane, prefix.opening(shape, rows as usize));
+        }
+        // The default options get copies of the kernel in which the compiler knows every size.
+        const fn usual(variables: usize) -> Shape {
+            Shape { variables, lags: 9, prefix_lags: 9, max_lag: 8 }
+        }
+        if shape == usual(3) {
+            vectorized!(self.simd, self.scan_shaped(usual(3), last, run))
+        } else if shape == usual(4) {
+            vectorized!(self.simd, self.scan_shaped(usual(4), last, run))
+        } else if shape == usual(shape.variables) {
+            vectorized!(self.simd, self.scan_shaped(usual(shape.variables), last, run))
+        } else {
+            vectorized!(self.simd, self.scan_shaped(shape, last, run))
+        }
+    }
+
+    #[inline(always)]
+    fn scan_shaped(&mut self, shape: Shape, last: Lanes<S>, run: &Run) {
+        let Problem { sample, candidates, prefix, .. } = self.problem;
+        let (simd, n) = (self.simd, sample.n);
+        if sample.options.model == Model::Regime {
+            let (opening, closing) = (self.opening.view(shape), prefix.closing(shape, n));
+            self.regimes[2].fit(prefix, shape, (last, opening), ((n as f64).spread(simd), closing));
+            self.regimes[2].measure(shape, opening, closing);
+        }
+        let mut best = [(f64::INFINITY.spread(simd), Lanes::zero(simd)); 3];
+        let latest = (last.largest() as usize - candidates.gap).min(*candidates.first.end());
+        for first in *candidates.first.start()..latest + 1 {
+            if run.stopped() {
+                return;
+            }
+            self.fit(shape, first, last);
+            let (adf, smallest) = self.adf.statistic(&self.moments, shape.max_lag);
+            let ([zt, za], long_run) = self.phillips.statistics(&self.moments);
+            let mut statistics = [adf, zt, za];
+
+            let size = self.regimes[0].size + self.regimes[1].size + self.regimes[2].size;
+            let floor = size * (TRUSTED_SHARE * n as f64);
+            let allowed = last.above((first + candidates.gap) as f64 - 0.5);
+            let doubtful =
+                smallest.above(floor).select(long_run.above(floor).select(0.0, 1.0), 1.0);
+            let doubtful = allowed.select(doubtful, 0.0);
+            if doubtful.above(0.0).any() {
+                self.recompute(&mut statistics, doubtful, first, last);
+            }
+            for (statistic, (lowest, at)) in best.iter_mut().enumerate() {
+                let values = allowed.select(statistics[statistic], f64::INFINITY);
+                let better = values.below(*lowest);
+                (*lowest, *at) = (better.select(values, *lowest), better.select(first as f64, *at));
+                if !self.minima.profiles[0].is_empty() {
+                    self.minima.note(0, first, statistic, values.smallest());
+                }
+            }
+        }
+        for (statistic, (lowest, at)) in best.iter().enumerate() {
+            for lane in 0..S::F64_LANES {
+                let candidate = Candidate {
+                    first: at.as_slice()[lane] as usize,
+                    last: last.as_slice()[lane] as usize,
+                };
+                self.minima.offer(statistic, lowest.as_slice()[lane], candidate);
+            }
+        }
+    }
+
+    /// Fits the break regressions and leaves their residuals' moments in `self.moments`.
+    #[inline(always)]
+    fn fit(&mut self, shape: Shape, first: usize, last: Lanes<S>) {
+        let Problem { sample, prefix, first_regimes, .. } = self.problem;
+        let (opening, closing) = (prefix.opening(shape, first), self.closing.view(shape));
+        if sample.options.model == Model::Regime {
+            if first > 0 {
+                let mut record = &first_regimes[first][..];
+                for field in self.regimes[0].fields(shape) {
+                    let values;
+                    (values, record) = record.split_at(field.len());
+                    for (entry, value) in field.iter_mut().zip(values) {
+                        *entry = value.spread(self.simd);
+                    }
+                }
+            }
+            self.regimes[1].fit(
+                prefix,
+                shape,
+                ((first as f64).spread(self.simd), opening),
+                (last, closing),
+            );
+        } else {
+            fit_level_shifts(&mut self.regimes, shape, sample.n, opening, closing);
+            if first > 0 {
+                self.regimes[0].measure(
+                    shape,
+                    prefix.opening(shape, 0),
+                    prefix.closing(shape, first),
+                );
+            }
+            self.regimes[2].measure(
+                shape,
+                self.opening.view(shape),
+                prefix.closing(shape, sample.n),
+            );
+        }
+        if shape.prefix_lags == 0 {
+            return self.sum_residuals(shape, first, last);
+        }
+        self.regimes[1].measure(shape, opening, closing);
+        let [before, between, after] = &self.regimes;
+        if first > 0 {
+            self.moments.join([&before.moments, &between.moments, &after.moments], shape.lags);
+        } else {
+            self.moments.join([&between.moments, &after.moments], shape.lags);
+        }
+    }
+
+    #[inline(always)]
+    fn sum_residuals(&mut self, shape: Shape, first: usize, last: Lanes<S>) {
+        let [before, between, after] = &self.regimes;
+        let rows = self.problem.prefix.z.chunks_exact(shape.variables);
+        for (t, (u, z)) in self.residuals.iter_mut().zip(rows).enumerate() {
+            *u = if t < first {
+                residual(&before.theta, z)
+            } else {
+                last.above(t as f64).select(residual(&between.theta, z), residual(&after.theta, z))
+            };
+        }
+        self.moments.measure(&self.residuals, shape.lags);
+    }
+
+    #[cold]
+    fn recompute(
+        &self,
+        statistics: &mut [Lanes<S>; 3],
+        doubtful: Lanes<S>,
+        first: usize,
+        last: Lanes<S>,
+    ) {
+        for lane in (0..S::F64_LANES).filter(|&lane| doubtful.as_slice()[lane] > 0.0) {
+            let candidate = Candidate { first, last: last.as_slice()[lane] as usize };
+            let values = direct::evaluate(&self.problem.sample, candidate).statistics;
+            for (statistic, value) in statistics.iter_mut().zip(values) {
+                statistic.as_mut_slice()[lane] = if value.is_nan() { f64::INFINITY } else { value };
+            }
+        }
+    }
+}

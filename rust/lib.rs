@@ -1,0 +1,15 @@
+//! The numerical core of cointegra: null simulation, break search and the rank bootstrap.
+//!
+//! Every kernel keeps one replication (or one break candidate) in each vector lane, and has a
+//! plain twin that reads like the formula. Only `bindings` knows about Python.
+
+pub mod bootstrap;
+pub mod breaks;
+pub mod error;
+pub mod johansen_statistics;
+pub mod linalg;
+pub mod null;
+pub mod runtime;
+
+#[cfg(feature = "python")]
+mod bindings;

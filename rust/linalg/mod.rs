@@ -1,0 +1,6 @@
+//! Small-matrix algebra. All but `basis` work on one matrix in each vector lane.
+
+pub mod basis;
+pub mod eigen;
+pub mod matrix;
+pub mod products;

@@ -1,0 +1,57 @@
+//! The integrals of one Brownian path that every law is a function of.
+
+use nalgebra::DMatrix;
+use pulp::Simd;
+
+use crate::linalg::matrix::Matrix;
+use crate::linalg::products::{Column, add_fixed, add_upper, zero_columns};
+use crate::runtime::lanes::Lanes;
+
+/// Both samplers write B and dB as coordinates in an orthonormal basis of functions (steps, or
+/// Legendre polynomials), so that each integral is a sum of products of coordinates.
+pub struct Integrals<S: Simd> {
+    pub simd: S,
+    pub dim: usize,
+    /// [∫BB′ | ∫B dB′]; only the upper triangle of the first part is valid.
+    pub stochastic: Matrix<S>,
+    /// [∫fB′ | ∫f dB′], a row for each deterministic term f.
+    pub deterministic: Matrix<S>,
+    /// The current block of coordinates: `dim` columns of B, then `dim` of dB.
+    pub block: Vec<Column<Lanes<S>>>,
+}
+
+impl<S: Simd> Integrals<S> {
+    pub fn new(simd: S, dim: usize, terms: usize) -> Self {
+        Self {
+            simd,
+            dim,
+            stochastic: Matrix::zeros(simd, dim, 2 * dim),
+            deterministic: Matrix::zeros(simd, terms, 2 * dim),
+            block: zero_columns(simd, 2 * dim),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.stochastic.clear(self.simd);
+        self.deterministic.clear(self.simd);
+    }
+
+    /// Adds the current block. `terms` holds its coordinates of the deterministic terms, and is
+    /// empty where they all vanish.
+    #[inline(always)]
+    pub fn add_block(&mut self, terms: &[Column<f64>]) {
+        add_upper(self.simd, &mut self.stochastic, &self.block);
+        if !terms.is_empty() {
+            add_fixed(self.simd, &mut self.deterministic, terms, &self.block);
+        }
+    }
+}
+
+/// Adds one block's share of ∫ff′ for the deterministic terms.
+pub fn add_gram(gram: &mut DMatrix<f64>, terms: &[Column<f64>]) {
+    for (i, left) in terms.iter().enumerate() {
+        for (j, right) in terms.iter().enumerate() {
+            gram[(i, j)] += left.iter().zip(right).map(|(a, b)| a * b).sum::<f64>();
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! Runs replications across threads and collects them as draws or as tallies.
+
+use std::ops::Range;
+
+use pulp::Simd;
+
+use super::grid::Grid;
+use super::integrals::Integrals;
+use super::projection::{NullMatrix, Projection};
+use super::series::Series;
+use super::tally::Tally;
+use super::terms::{Law, Term};
+use crate::error::{Result, require};
+use crate::linalg::eigen::EigenSolver;
+use crate::runtime::isa::with_simd;
+use crate::runtime::lanes::Lanes;
+use crate::runtime::pool::Run;
+use crate::runtime::random::LaneStreams;
+
+/// Every law at every dimension. A *cell* is one pair, ordered by law and then by dimension.
+#[derive(Debug, Clone)]
+pub struct Plan {
+    pub laws: Vec<Law>,
+    pub dims: Vec<usize>,
+    /// Grid steps, or `None` for the series sampler.
+    pub steps: Option<usize>,
+    /// Break fractions, ascending.
+    pub breaks: Vec<f64>,
+    pub seed: u64,
+}
+
+/// What each cell yields for each replication.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Output {
+    Trace,
+    TraceAndLargest,
+    /// The trace, the largest eigenvalue and then all eigenvalues, descending.
+    Everything,
+}
+
+impl Plan {
+    /// Values in one replication's row.
+    pub fn width(&self, output: Output) -> usize {
+        let per_law = match output {
+            Output::Trace => self.dims.len(),
+            Output::TraceAndLargest => 2 * self.dims.len(),
+            Output::Everything => self.dims.iter().map(|dim| dim + 2).sum(),
+        };
+        self.laws.len() * per_law
+    }
+}
+
+enum Scheme {
+    Grid(Grid),
+    Series(Series),
+}
+
+pub struct Sampler<'a> {
+    plan: &'a Plan,
+    run: &'a Run,
+    output: Output,
+    scheme: Scheme,
+    projections: Vec<Projection>,
+    dim: usize,
+    terms: usize,
+    /// Replications handed to a thread at once; a multiple of every lane count.
+    batch: usize,
+}
+
+struct Worker<S: Simd> {
+    path: Integrals<S>,
+    matrix: NullMatrix<S>,
+    solver: EigenSolver<S>,
+    values: Vec<Lanes<S>>,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(plan: &'a Plan, output: Output, run: &'a Run) -> Result<Self> {
+        require(
+            !plan.laws.is_empty()
+                && plan.dims.first() > Some(&0)
+                && plan.dims.is_sorted_by(|a, b| a < b),
+            "a plan needs a law and ascending positive dimensions",
+        )?;
+        require(
+            [&[0.0], &plan.breaks[..], &[1.0]].concat().is_sorted_by(|a, b| a < b),
+            "break fractions must ascend strictly between 0 and 1",
+        )?;
+        let mut terms: Vec<Term> = Vec::new();
+        for term in plan.laws.iter().flat_map(Law::terms) {
+            if !terms.contains(&term) {
+                terms.push(term);
+            }
+        }
+        let dim = plan.dims[plan.dims.len() - 1];
+        let size = dim + plan.laws.iter().map(|law| law.terms().count()).max().unwrap_or(0);
+        let (scheme, gram) = match plan.steps {
+            Some(steps) => {
+                require(steps > size, "the grid needs more steps than dimensions and terms")?;
+                let (grid, gram) = Grid::new(steps, &terms, &plan.breaks, run)?;
+                (Scheme::Grid(grid), gram)
+            }
+            None => {
+                let (series, gram) = Series::new(size, &terms, &plan.breaks);
+                (Scheme::Series(series), gram)
+            }
+        };
+        let projections = plan
+            .laws
+            .iter()
+            .map(|law| Projection::new(law, &terms, &gram))
+            .collect::<Result<_>>()?;
+        let normals_per_path = dim * plan.steps.unwrap_or(16 * size);
+        let batch = 8 * (20_000 / normals_per_path).clamp(1, 16);
+        Ok(Self { plan, run, output, scheme, projections, dim, terms: terms.len(), batch })
+    }
+
+    pub fn width(&self) -> usize {
+        self.plan.width(self.output)
+    }
+
+    /// Fills `rows` with consecutive replications, from number `first`.
+    pub fn draw(&self, first: u64, rows: &mut [f64]) -> Result<()> {
+        with_simd!(self.run.isa, simd => self.draw_with(simd, first, rows))
+    }
+
+    /// A tally of each value in the row, over these replications.
+    pub fn tally(&self, replications: Range<u64>) -> Result<Vec<Tally>> {
+        with_simd!(self.run.isa, simd => self.tally_with(simd, replications))
+    }
+
+    fn draw_with<S: Simd>(&self, simd: S, first: u64, rows: &mut [f64]) -> Result<()> {
+        let width = self.width();
+        let tasks = rows.chunks_mut(self.batch * width).zip((first..).step_by(self.batch));
+        let work = |worker: &mut Worker<S>, (rows, first): (&mut [f64], u64)| {
+            let count = rows.len() / width;
+            self.replicate(worker, first, count, |row, column, value| {
+                rows[row * width + column] = value
+            });
+        };
+        self.run.share(tasks, || self.worker(simd), work).map(drop)
+    }
+
+    fn tally_with<S: Simd>(&self, simd: S, replications: Range<u64>) -> Result<Vec<Tally>> {
+        let end = replications.end;
+        let empty = || vec![Tally::default(); self.width()];
+        let states = self.run.share(
+            replications.step_by(self.batch),
+            || (self.worker(simd), empty()),
+            |(worker, tallies), first| {
+                let count = (end - first).min(self.batch as u64) as usize;
+                self.replicate(worker, first, count, |_, column, value| {
+                    tallies[column].record(value)
+                });
+            },
+        )?;
+        let mut total = empty();
+        for (_, tallies) in &states {
+            total.iter_mut().zip(tallies).for_each(|(total, part)| total.merge(part));
+        }
+        Ok(total)
+    }
+
+    fn worker<S: Simd>(&self, simd: S) -> Worker<S> {
+        Worker {
+            path: Integrals::new(simd, self.dim, self.terms),
+            matrix: NullMatrix::new(simd, self.dim, self.output == Output::Trace),
+            solver: EigenSolver::new(simd, self.dim),
+            values: Vec::with_capacity(self.width()),
+        }
+    }
+
+    /// Passes (row, column, value) to `sink` for `count` replications from number `first`.
+    fn replicate<S: Simd>(
+        &self,
+        worker: &mut Worker<S>,
+        first: u64,
+        count: usize,
+        mut sink: impl FnMut(usize, usize, f64),
+    ) {
+        for row in (0..count).step_by(S::F64_LANES) {
+            self.evaluate(worker, first + row as u64);
+            if self.run.stopped() {
+                return;
+            }
+            for (column, values) in worker.values.iter().enumerate() {
+                for (lane, &value) in values.as_slice().iter().take(count - row).enumerate() {
+                    sink(row + lane, column, value);
+                }
+            }
+        }
+        self.run.advance(count);
+    }
+
+    fn evaluate<S: Simd>(&self, worker: &mut Worker<S>, first: u64) {
+        let Worker { path, matrix, solver, values } = worker;
+        let mut streams = LaneStreams::new(path.simd, self.plan.seed, first);
+        path.clear();
+        match &self.scheme {
+            Scheme::Grid(grid) => grid.integrate(&mut streams, path, self.run),
+            Scheme::Series(series) => series.integrate(&mut streams, path),
+        }
+        values.clear();
+        for projection in &self.projections {
+            matrix.start(path, projection);
+            for &dim in &self.plan.dims {
+                if self.run.stopped() {
+                    return;
+                }
+                values.push(matrix.grow_to(dim));
+                if self.output != Output::Trace {
+                    values.push(solver.largest(&matrix.gram, dim));
+                }
+                if self.output == Output::Everything {
+                    values.extend(solver.spectrum(&matrix.gram, dim));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! A vector of `f64` with ordinary operators, generic over the instruction set.
+//!
+//! No operation mixes lanes, except the reductions at the end, so a replication's result does
+//! not depend on its neighbours.
+
+use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
+
+use pulp::Simd;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Lanes<S: Simd> {
+    pub simd: S,
+    pub raw: S::f64s,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mask<S: Simd> {
+    simd: S,
+    raw: S::m64s,
+}
+
+/// A value that can fill a vector: an `f64` for every lane, or a vector itself.
+pub trait Spread<S: Simd>: Copy {
+    fn spread(self, simd: S) -> Lanes<S>;
+}
+
+impl<S: Simd> Spread<S> for f64 {
+    #[inline(always)]
+    fn spread(self, simd: S) -> Lanes<S> {
+        Lanes { simd, raw: simd.splat_f64s(self) }
+    }
+}
+
+impl<S: Simd> Spread<S> for Lanes<S> {
+    #[inline(always)]
+    fn spread(self, _: S) -> Lanes<S> {
+        self
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident, $method:ident, $instruction:ident) => {
+        impl<S: Simd, T: Spread<S>> $trait<T> for Lanes<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: T) -> Self {
+                self.with(self.simd.$instruction(self.raw, other.spread(self.simd).raw))
+            }
+        }
+    };
+}
+operator!(Add, add, add_f64s);
+operator!(Sub, sub, sub_f64s);
+operator!(Mul, mul, mul_f64s);
+operator!(Div, div, div_f64s);
+
+impl<S: Simd, T: Spread<S>> AddAssign<T> for Lanes<S> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: T) {
+        *self = *self + other;
+    }
+}
+
+impl<S: Simd, T: Spread<S>> SubAssign<T> for Lanes<S> {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: T) {
+        *self = *self - other;
+    }
+}
+
+impl<S: Simd> Neg for Lanes<S> {
+    type Output = Self;
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self.with(self.simd.neg_f64s(self.raw))
+    }
+}
+
+impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self { simd, raw: bytemuck::Zeroable::zeroed() }
+    }
+
+    pub fn zeros(simd: S, count: usize) -> Vec<Self> {
+        vec![Self::zero(simd); count]
+    }
+
+    #[inline(always)]
+    fn with(self, raw: S::f64s) -> Self {
+        Self { simd: self.simd, raw }
+    }
+
+    /// self + a·b, fused where the processor can.
+    #[inline(always)]
+    pub fn plus_product(self, a: impl Spread<S>, b: impl Spread<S>) -> Self {
+        let simd = self.simd;
+        self.with(simd.mul_add_e_f64s(a.spread(simd).raw, b.spread(simd).raw, self.raw))
+    }
+
+    /// self − a·b, fused where the processor can.
+    #[inline(always)]
+    pub fn minus_product(self, a: impl Spread<S>, b: impl Spread<S>) -> Self {
+        let simd = self.simd;
+        self.with(simd.negate_mul_add_e_f64s(a.spread(simd).raw, b.spread(simd).raw, self.raw))
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        self.with(self.simd.sqrt_f64s(self.raw))
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        self.with(self.simd.abs_f64s(self.raw))
+    }
+
+    #[inline(always)]
+    pub fn recip(self) -> Self {
+        1.0.spread(self.simd) / self
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: impl Spread<S>) -> Self {
+        self.with(self.simd.min_f64s(self.raw, other.spread(self.simd).raw))
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: impl Spread<S>) -> Self {
+        self.with(self.simd.max_f64s(self.raw, other.spread(self.simd).raw))
+    }
+
+    /// False where either side is NaN.
+    #[inline(always)]
+    pub fn below(self, other: impl Spread<S>) -> Mask<S> {
+        let simd = self.simd;
+        Mask { simd, raw: simd.less_than_f64s(self.raw, other.spread(simd).raw) }
+    }
+
+    /// False where either side is NaN.
+    #[inline(always)]
+    pub fn above(self, other: impl Spread<S>) -> Mask<S> {
+        other.spread(self.simd).below(self)
+    }
+
+    #[inline(always)]
+    pub fn as_slice(&self) -> &[f64] {
+        bytemuck::cast_slice(std::slice::from_ref(&self.raw))
+    }
+
+    #[inline(always)]
+    pub fn as_mut_slice(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.raw))
+    }
+
+    #[inline(always)]
+    pub fn largest(self) -> f64 {
+        self.simd.reduce_max_f64s(self.raw)
+    }
+
+    #[inline(always)]
+    pub fn smallest(self) -> f64 {
+        self.simd.reduce_min_f64s(self.raw)
+    }
+}
+
+impl<S: Simd> Mask<S> {
+    #[inline(always)]
+    pub fn select(self, yes: impl Spread<S>, no: impl Spread<S>) -> Lanes<S> {
+        let simd = self.simd;
+        Lanes { simd, raw: simd.select_f64s(self.raw, yes.spread(simd).raw, no.spread(simd).raw) }
+    }
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        self.select(1.0, 0.0).largest() > 0.0
+    }
+}
