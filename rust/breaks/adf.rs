@@ -3,44 +3,62 @@
 use pulp::Simd;
 
 use super::moments::Moments;
-use super::options::{LagRule, Options, SIGNIFICANT_T};
-use crate::linalg::matrix::eliminate;
+use super::options::{LagRule, Options, SIGNIFICANT_T, USUAL_MAX_LAG};
+use crate::linalg::matrix::reduce_row;
+use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Lanes, Spread};
 
-/// Both matrices order the variables Δu_{t-1}, …, Δu_{t-P}, u_{t-1}, Δu_t, with P = `max_lag`.
+/// The matrices order the variables Δu_{t-1}, …, Δu_{t-P}, u_{t-1}, Δu_t, with P = `max_lag`.
 pub struct Adf<S: Simd> {
     n: usize,
     lag_rule: LagRule,
-    /// How far one lag must divide the sum of squared residuals to be worth having.
-    hurdle: f64,
+    /// The factor by which each lag must shrink the sum of squared residuals to be worth having.
+    hurdles: Vec<f64>,
     changes: Moments<S>,
-    selection: Vec<Lanes<S>>,
-    refit: Vec<Lanes<S>>,
+    /// The sums of products over the common sample.
+    common: Vec<Lanes<S>>,
+    /// Their LDL′ factor by rows, and one over its diagonal.
+    factor: Vec<Lanes<S>>,
+    inverses: Vec<Lanes<S>>,
+    /// The rows before the common sample, and −1 in the lanes that can use them.
+    early_rows: Vec<Lanes<S>>,
+    early_weights: Vec<Lanes<S>>,
 }
 
 impl<S: Simd> Adf<S> {
     pub fn new(simd: S, n: usize, options: &Options) -> Self {
         let (rows, size) = (n - 1 - options.max_lag, options.max_lag + 2);
-        let hurdle = match options.lag_rule {
-            LagRule::LastSignificant => 1.0 + SIGNIFICANT_T * SIGNIFICANT_T / rows as f64,
-            criterion => (criterion.penalty(rows) / rows as f64).exp(),
+        let hurdle = |lag: usize| match options.lag_rule {
+            LagRule::LastSignificant => {
+                (1.0 + SIGNIFICANT_T * SIGNIFICANT_T / (rows - lag - 1) as f64).recip()
+            }
+            criterion => (-criterion.penalty(rows) / rows as f64).exp(),
         };
         Self {
             n,
             lag_rule: options.lag_rule,
-            hurdle,
+            hurdles: (1..=options.max_lag).map(hurdle).collect(),
             changes: Moments::new(simd, options.max_lag),
-            selection: Lanes::zeros(simd, size * size),
-            refit: Lanes::zeros(simd, size * size),
+            common: Lanes::zeros(simd, size * size),
+            factor: Lanes::zeros(simd, size * size),
+            inverses: Lanes::zeros(simd, options.max_lag),
+            early_rows: Lanes::zeros(simd, size * size),
+            early_weights: Lanes::zeros(simd, options.max_lag),
         }
     }
 
     /// The statistic, and the smallest sum of squares that it rests on.
+    pub fn statistic(&mut self, u: &Moments<S>) -> (Lanes<S>, Lanes<S>) {
+        let simd = u.sums[0].simd;
+        match self.inverses.len() {
+            USUAL_MAX_LAG => vectorized!(simd, self.statistic_up_to(u, USUAL_MAX_LAG)),
+            max_lag => vectorized!(simd, self.statistic_up_to(u, max_lag)),
+        }
+    }
+
     #[inline(always)]
-    pub fn statistic(&mut self, u: &Moments<S>, max_lag: usize) -> (Lanes<S>, Lanes<S>) {
-        let size = max_lag + 2;
+    fn statistic_up_to(&mut self, u: &Moments<S>, max_lag: usize) -> (Lanes<S>, Lanes<S>) {
         self.common_sample(u, max_lag);
-        self.refit[..size * size].copy_from_slice(&self.selection[..size * size]);
         let (lag, smallest) = self.choose_lag(max_lag);
         (self.t_ratio(u, lag, max_lag), smallest)
     }
@@ -54,7 +72,7 @@ impl<S: Simd> Adf<S> {
         let (sums, head, tail) =
             (&self.changes.sums[..p + 1], &self.changes.head[..p], &self.changes.tail[..p]);
         let (u_head, u_tail) = (&u.head[..p + 1], &u.tail[..p + 1]);
-        let matrix = &mut self.selection[..size * size];
+        let matrix = &mut self.common[..size * size];
 
         for gap in 0..p + 1 {
             let mut sum = sums[gap];
@@ -90,64 +108,92 @@ impl<S: Simd> Adf<S> {
     #[inline(always)]
     fn choose_lag(&mut self, max_lag: usize) -> (Lanes<S>, Lanes<S>) {
         let size = max_lag + 2;
-        let matrix = &mut self.selection[..size * size];
-        let mut ssr = last_regression(matrix, size).1;
+        let mut corner = Corner::of(&self.common, size);
+        let mut ssr = corner.regression().1;
         let (mut lag, mut to_beat, mut smallest) = (Lanes::zero(ssr.simd), ssr, ssr);
         for added in 0..max_lag {
-            let pivot = matrix[added * size + added];
-            eliminate(matrix, size, size, added, pivot.recip());
-            ssr = last_regression(matrix, size).1;
-            smallest = smallest.min(pivot);
-            to_beat = to_beat * self.hurdle.recip();
-            let better = ssr.below(to_beat);
-            lag = better.select((added + 1) as f64, lag);
+            let (done, rest) = self.factor.split_at_mut(added * size);
+            let row = &mut rest[added..size];
+            reduce_row(
+                row,
+                &self.common[added * size..][added..size],
+                [(done, &self.inverses[..added])],
+                size,
+            );
+            self.inverses[added] = row[0].recip();
+            corner.partial_out(row, self.inverses[added]);
+            ssr = corner.regression().1;
+            smallest = smallest.min(row[0]);
+            to_beat = to_beat * self.hurdles[added];
+            lag = ssr.below(to_beat).select((added + 1) as f64, lag);
             to_beat =
                 if self.lag_rule == LagRule::LastSignificant { ssr } else { to_beat.min(ssr) };
         }
         (lag, smallest.min(ssr))
     }
 
-    /// Refits on all the rows that each lane's lag leaves usable.
+    /// Refits on all the rows that each lane's lag leaves usable. Adding a row of data is the
+    /// same operation as partialling out a row of the factor, with a weight of −1.
     #[inline(always)]
     fn t_ratio(&mut self, u: &Moments<S>, lag: Lanes<S>, max_lag: usize) -> Lanes<S> {
         let size = max_lag + 2;
-        let (level, change) = (max_lag, max_lag + 1);
-        let (shortest, longest) = (lag.smallest() as usize, (lag.largest() as usize).min(max_lag));
-        let (matrix, head) = (&mut self.refit[..size * size], &self.changes.head[..max_lag]);
-        for row in shortest..max_lag {
-            let usable = lag.below(row as f64 + 0.5);
-            let (x, y) = (usable.select(u.head[row], 0.0), usable.select(head[row], 0.0));
-            matrix[level * size + level] += x * x;
-            matrix[level * size + change] += x * y;
-            matrix[change * size + change] += y * y;
-            let lags = row.min(longest);
-            for i in 0..lags {
-                let value = usable.select(head[row - 1 - i], 0.0);
-                let target = &mut matrix[i * size..][..size];
-                for j in i..lags {
-                    target[j] = target[j].plus_product(value, head[row - 1 - j]);
-                }
-                target[level] = target[level].plus_product(value, x);
-                target[change] = target[change].plus_product(value, y);
+        let mut corner = Corner::of(&self.common, size);
+        let (changes, weights) =
+            (&self.changes.head[..max_lag], &mut self.early_weights[..max_lag]);
+        for t in 0..max_lag {
+            let row = &mut self.early_rows[t * size..][..size];
+            for i in 0..t {
+                row[i] = changes[t - 1 - i];
             }
+            (row[max_lag], row[max_lag + 1]) = (u.head[t], changes[t]);
+            weights[t] = lag.below(t as f64 + 0.5).select(-1.0, 0.0);
+            corner.partial_out(row, weights[t]);
         }
-        for added in 0..max_lag {
-            if added < longest {
-                let inverse =
-                    lag.above(added as f64).select(matrix[added * size + added].recip(), 0.0);
-                eliminate(matrix, size, size, added, inverse);
-            }
+        for added in 0..(lag.largest() as usize).min(max_lag) {
+            let (done, rest) = self.factor.split_at_mut(added * size);
+            let row = &mut rest[added..size];
+            let early = (&self.early_rows[(added + 1) * size..], &weights[added + 1..]);
+            reduce_row(
+                row,
+                &self.common[added * size..][added..size],
+                [early, (done, &self.inverses[..added])],
+                size,
+            );
+            self.inverses[added] = lag.above(added as f64).select(row[0].recip(), 0.0);
+            corner.partial_out(row, self.inverses[added]);
         }
-        let (slope, ssr) = last_regression(matrix, size);
+        let (slope, ssr) = corner.regression();
         let freedom = ((self.n - 2) as f64).spread(lag.simd).minus_product(lag, 2.0);
-        slope * (matrix[level * size + level] * freedom / ssr).sqrt()
+        slope * (corner.level * freedom / ssr).sqrt()
     }
 }
 
-/// The slope and the sum of squared residuals of the last variable on the one before it.
-#[inline(always)]
-fn last_regression<S: Simd>(matrix: &[Lanes<S>], size: usize) -> (Lanes<S>, Lanes<S>) {
-    let corner = (size - 2) * (size + 1);
-    let slope = matrix[corner + 1] / matrix[corner];
-    (slope, matrix[corner + size + 1].minus_product(slope, matrix[corner + 1]))
+/// The sums of squares and products of the last two variables, u_{t-1} and Δu_t.
+struct Corner<S: Simd> {
+    level: Lanes<S>,
+    cross: Lanes<S>,
+    change: Lanes<S>,
+}
+
+impl<S: Simd> Corner<S> {
+    #[inline(always)]
+    fn of(matrix: &[Lanes<S>], size: usize) -> Self {
+        let start = (size - 2) * (size + 1);
+        Self { level: matrix[start], cross: matrix[start + 1], change: matrix[start + size + 1] }
+    }
+
+    #[inline(always)]
+    fn partial_out(&mut self, row: &[Lanes<S>], weight: Lanes<S>) {
+        let (x, y) = (row[row.len() - 2], row[row.len() - 1]);
+        self.level = self.level.minus_product(x * x, weight);
+        self.cross = self.cross.minus_product(x * y, weight);
+        self.change = self.change.minus_product(y * y, weight);
+    }
+
+    /// The slope and the sum of squared residuals.
+    #[inline(always)]
+    fn regression(&self) -> (Lanes<S>, Lanes<S>) {
+        let slope = self.cross / self.level;
+        (slope, self.change.minus_product(slope, self.cross))
+    }
 }

@@ -65,7 +65,7 @@ fn adf(u: &[f64], options: &Options) -> (f64, usize) {
     }
     let criterion =
         |p: usize| rows as f64 * ssr[p].ln() + options.lag_rule.penalty(rows) * p as f64;
-    let last_t = |p: usize| ((ssr[p - 1] - ssr[p]) / (ssr[p] / rows as f64)).sqrt();
+    let last_t = |p: usize| ((ssr[p - 1] - ssr[p]) / (ssr[p] / (rows - p - 1) as f64)).sqrt();
     let lag = match options.lag_rule {
         LagRule::LastSignificant => (1..=max_lag).rfind(|&p| last_t(p) > SIGNIFICANT_T),
         _ => (0..=max_lag).min_by(|&a, &b| criterion(a).total_cmp(&criterion(b))),

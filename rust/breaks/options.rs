@@ -20,8 +20,11 @@ pub enum LagRule {
     LastSignificant,
 }
 
-/// The 95% point of the normal law.
-pub const SIGNIFICANT_T: f64 = 1.644_853_626_951_472_2;
+/// The default `max_lag`, for which the kernels have copies with every size known in advance.
+pub const USUAL_MAX_LAG: usize = 8;
+
+/// The t-ratio, with degrees of freedom taken off the variance, that makes a lag significant.
+pub const SIGNIFICANT_T: f64 = 1.645;
 
 impl LagRule {
     /// What one more lag adds to N log SSR, for the two information criteria.

@@ -20,8 +20,6 @@ pub struct Shape {
     /// The longest lag in the prefix sums: `lags`, or zero where residuals are summed instead.
     /// That is so when a lag can span a whole regime, which bounds n by lags/trim.
     pub prefix_lags: usize,
-    /// The most lagged differences in the ADF regression.
-    pub max_lag: usize,
 }
 
 impl Shape {
@@ -42,7 +40,7 @@ impl Shape {
         };
         let lags = for_variance.min(n - 1).max(options.max_lag + 1);
         let variables = sample.basis.vectors.len() + 1;
-        let shape = Self { variables, lags, prefix_lags: lags, max_lag: options.max_lag };
+        let shape = Self { variables, lags, prefix_lags: lags };
         if lags <= candidates.shortest_regime && (n + 1) * shape.sums() <= MAX_ENTRIES {
             shape
         } else {

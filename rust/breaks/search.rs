@@ -6,7 +6,7 @@ use pulp::Simd;
 use super::adf::Adf;
 use super::direct;
 use super::moments::Moments;
-use super::options::{Candidate, Candidates, Model, Options};
+use super::options::{Candidate, Candidates, Model, Options, USUAL_MAX_LAG};
 use super::phillips::Phillips;
 use super::prefix::{LaneEdge, Prefix, Shape};
 use super::regimes::{Regime, fit_level_shifts, residual};
@@ -228,9 +228,8 @@ impl<'a, S: Simd> Worker<'a, S> {
             self.closing.set(shape, lane, prefix.closing(shape, rows as usize));
             self.opening.set(shape, lane, prefix.opening(shape, rows as usize));
         }
-        // The default options get copies of the kernel in which the compiler knows every size.
         const fn usual(variables: usize) -> Shape {
-            Shape { variables, lags: 9, prefix_lags: 9, max_lag: 8 }
+            Shape { variables, lags: USUAL_MAX_LAG + 1, prefix_lags: USUAL_MAX_LAG + 1 }
         }
         if shape == usual(3) {
             vectorized!(self.simd, self.scan_shaped(usual(3), last, run))
@@ -259,7 +258,7 @@ impl<'a, S: Simd> Worker<'a, S> {
                 return;
             }
             self.fit(shape, first, last);
-            let (adf, smallest) = self.adf.statistic(&self.moments, shape.max_lag);
+            let (adf, smallest) = self.adf.statistic(&self.moments);
             let ([zt, za], long_run) = self.phillips.statistics(&self.moments);
             let mut statistics = [adf, zt, za];
 

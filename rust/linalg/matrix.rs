@@ -71,6 +71,55 @@ pub fn eliminate<S: Simd>(
     }
 }
 
+/// Rows of `stride` entries, and a weight for each.
+pub type WeightedRows<'a, S> = (&'a [Lanes<S>], &'a [Lanes<S>]);
+
+/// One row of an LDL′ factor, from the diagonal on: `start` less weight·r[0]·r for the matching
+/// end r of every row in `sources`. Short rows stay in registers throughout.
+#[inline(always)]
+pub fn reduce_row<S: Simd, const N: usize>(
+    row: &mut [Lanes<S>],
+    start: &[Lanes<S>],
+    sources: [WeightedRows<S>; N],
+    stride: usize,
+) {
+    macro_rules! in_registers {
+        ($($width:literal)*) => {
+            match row.len() {
+                $($width => {
+                    let mut sums = [start[0]; $width];
+                    sums.copy_from_slice(&start[..$width]);
+                    subtract_rows(&mut sums, sources, stride);
+                    row.copy_from_slice(&sums);
+                })*
+                _ => {
+                    row.copy_from_slice(start);
+                    subtract_rows(row, sources, stride);
+                }
+            }
+        };
+    }
+    in_registers!(3 4 5 6 7 8 9 10)
+}
+
+#[inline(always)]
+fn subtract_rows<S: Simd, const N: usize>(
+    sums: &mut [Lanes<S>],
+    sources: [WeightedRows<S>; N],
+    stride: usize,
+) {
+    for source in 0..N {
+        let (rows, weights) = sources[source];
+        for (row, &weight) in rows.chunks_exact(stride).zip(weights) {
+            let end = &row[stride - sums.len()..];
+            let factor = end[0] * weight;
+            for j in 0..sums.len() {
+                sums[j] = sums[j].minus_product(factor, end[j]);
+            }
+        }
+    }
+}
+
 #[inline(always)]
 pub fn subtract_multiple<S: Simd>(target: &mut [Lanes<S>], factor: Lanes<S>, source: &[Lanes<S>]) {
     for (entry, &value) in target.iter_mut().zip(source) {

@@ -6,8 +6,9 @@ use super::matrix::Matrix;
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Lanes, Spread};
 
-/// Steps in a block: 24 columns of AVX-512 vectors then fit the first-level cache.
-pub const BLOCK: usize = 16;
+/// Steps in a block: 24 columns of AVX2 vectors then fit the first-level cache. The order of
+/// the draws depends on it, so it is the same for every instruction set.
+pub const BLOCK: usize = 32;
 
 /// One variable over one block of steps.
 pub type Column<T> = [T; BLOCK];
@@ -85,7 +86,8 @@ fn add_tile<S: Simd, T: Spread<S>, const ROWS: usize, const COLUMNS: usize>(
 ) -> usize {
     let (left, right) = (&left[row..][..ROWS], &right[column..][..COLUMNS]);
     let mut tile = [[Lanes::zero(simd); COLUMNS]; ROWS];
-    for t in 0..BLOCK {
+    // Unrolled, this loop would have its loads hoisted, and the sums would spill to memory.
+    for t in 0..std::hint::black_box(BLOCK).min(BLOCK) {
         for j in 0..COLUMNS {
             for i in 0..ROWS {
                 tile[i][j] = tile[i][j].plus_product(left[i][t], right[j][t]);

@@ -16,7 +16,7 @@ use super::terms::Term;
 use crate::linalg::products::{BLOCK, Column};
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::Lanes;
-use crate::runtime::random::LaneStreams;
+use crate::runtime::random::{LaneStreams, NORMALS};
 
 pub struct Series {
     /// a_k for k < K.
@@ -73,7 +73,7 @@ impl Series {
     ) {
         let (simd, dim, h) = (path.simd, path.dim, regime.length);
         // `current` is ξ_k, and `carried` is the part of b_k that is known before ξ_{k+1}.
-        let mut current = Lanes::zeros(simd, dim.next_multiple_of(2));
+        let mut current = Lanes::zeros(simd, dim.next_multiple_of(NORMALS));
         streams.fill_normals(&mut current);
         let mut carried = Lanes::zeros(simd, dim);
         for i in 0..dim {
@@ -100,7 +100,7 @@ impl Series {
         }
 
         let twice_count = 2.0 * self.weights.len() as f64;
-        let mut areas = Lanes::zeros(simd, (dim * (dim - 1) / 2).next_multiple_of(2));
+        let mut areas = Lanes::zeros(simd, (dim * (dim - 1) / 2).next_multiple_of(NORMALS));
         streams.fill_normals(&mut areas);
         let area_scale = 0.5 * h / (twice_count + 1.0).sqrt();
         let squared_tail = h * h / 8.0 * (1.0 / (twice_count - 1.0) + 1.0 / (twice_count + 1.0));

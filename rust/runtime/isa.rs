@@ -105,7 +105,7 @@ pub(crate) use with_simd;
 /// from it. A closure in between loses the instructions, so kernels use plain loops.
 macro_rules! vectorized {
     ($simd:expr, $body:expr) => {
-        pulp::Simd::vectorize(
+        $crate::runtime::isa::enter(
             $simd,
             #[inline(always)]
             || $body,
@@ -113,3 +113,10 @@ macro_rules! vectorized {
     };
 }
 pub(crate) use vectorized;
+
+/// The bound makes the closure a true `FnOnce`. Otherwise it would be called through a shim that
+/// is not inlined, and every vector instruction would become a function call.
+#[inline(always)]
+pub fn enter<S: pulp::Simd, T>(simd: S, body: impl FnOnce() -> T) -> T {
+    simd.vectorize(body)
+}

@@ -11,6 +11,37 @@ use super::lanes::{Lanes, Spread};
 
 const SPLITMIX_INCREMENT: u64 = 0x9e37_79b9_7f4a_7c15;
 const ONE_BITS: u64 = 1f64.to_bits();
+const RADIUS_BITS: u32 = 40;
+const ANGLE_BITS: u32 = 22;
+
+/// Vectors that are transformed side by side.
+const GROUP: usize = 4;
+type Group<S> = [Lanes<S>; GROUP];
+/// Normals come in multiples of this.
+pub const NORMALS: usize = 2 * GROUP;
+
+// Chebyshev interpolants in x², each within a relative 1e-10 over the range that it is used on.
+const TWICE_ATANH_OVER_X: [f64; 5] = [
+    2.000000000008358,
+    0.666666652475539,
+    0.4000038466280402,
+    0.28535051538081857,
+    0.23616350547469905,
+];
+const SINE_OVER_X: [f64; 5] = [
+    0.9999999999956726,
+    -0.16666666631589003,
+    0.00833332878229936,
+    -0.00019839202172159784,
+    2.717345361627713e-06,
+];
+const COSINE: [f64; 5] = [
+    0.9999999999524889,
+    -0.4999999961485576,
+    0.04166661669239419,
+    -0.0013886617996113834,
+    2.4379830963894595e-05,
+];
 
 /// The state of replication `index`: outputs 4·index to 4·index + 3 of a SplitMix64 sequence
 /// whose start is a hash of the seed.
@@ -65,36 +96,38 @@ impl<S: Simd> LaneStreams<S> {
     fn next_words(&mut self) -> S::u64s {
         let simd = self.simd;
         let [a, b, c, d] = self.state;
-        let result = simd.add_u64s(rotate_left(simd.add_u64s(a, d), 23), a);
+        let result = simd.add_u64s(rotate_left(simd, simd.add_u64s(a, d), 23), a);
         let (c, d) = (simd.xor_u64s(c, a), simd.xor_u64s(d, b));
         self.state = [
             simd.xor_u64s(a, d),
             simd.xor_u64s(b, c),
             simd.xor_u64s(c, shift_left(b, 17)),
-            rotate_left(d, 45),
+            rotate_left(simd, d, 45),
         ];
         result
     }
 
-    /// Fills `out`, whose length must be even, with standard normals by Box-Muller.
+    /// Fills `out`, whose length must be a multiple of `NORMALS`, with standard normals by
+    /// Box-Muller. One word makes a pair: 40 bits of radius, 22 of angle and two signs.
     ///
-    /// Each stage is a loop of its own: short loop bodies let the processor overlap iterations,
-    /// which one long chain of dependent operations would prevent.
+    /// Each stage is a short loop over several independent values, which the processor overlaps;
+    /// one long chain of dependent operations would leave it waiting.
     pub fn fill_normals(&mut self, out: &mut [Lanes<S>]) {
         let simd = self.simd;
+        let groups = out.as_chunks_mut::<GROUP>().0.as_chunks_mut::<2>().0;
         vectorized!(simd, {
             let mut streams = *self;
-            for value in out.iter_mut() {
-                value.raw = simd.transmute_f64s_u64s(streams.next_words());
+            for [_, words] in groups.iter_mut() {
+                for word in words {
+                    *word = from_bits(simd, streams.next_words());
+                }
             }
             *self = streams;
-            let pairs = out.as_chunks_mut::<2>().0;
-            for [first, _] in pairs.iter_mut() {
-                // 2 − [1, 2) is uniform on (0, 1], so variates reach 8.5 standard deviations.
-                *first = minus_log(2.0.spread(simd) - one_to_two(*first));
+            for [radii, words] in groups.iter_mut() {
+                *radii = radius(words);
             }
-            for [first, second] in pairs.iter_mut() {
-                (*first, *second) = rotate(first.sqrt(), *second);
+            for [first, second] in groups.iter_mut() {
+                rotate(first, second);
             }
         })
     }
@@ -119,91 +152,98 @@ macro_rules! lanewise {
 }
 lanewise!(shift_left, wrapping_shl);
 lanewise!(shift_right, wrapping_shr);
-lanewise!(rotate_left, rotate_left);
+
+/// As two shifts, because the compiler takes a loop of rotations through the scalar registers.
+#[inline(always)]
+fn rotate_left<S: Simd>(simd: S, vector: S::u64s, bits: u32) -> S::u64s {
+    simd.or_u64s(shift_left(vector, bits), shift_right(vector, 64 - bits))
+}
 
 #[inline(always)]
 fn from_bits<S: Simd>(simd: S, bits: S::u64s) -> Lanes<S> {
     Lanes { simd, raw: simd.transmute_f64s_u64s(bits) }
 }
 
-/// The top 52 random bits as a number in [1, 2).
+/// The top `count` bits as a number in [1, 2).
 #[inline(always)]
-fn one_to_two<S: Simd>(words: Lanes<S>) -> Lanes<S> {
-    let simd = words.simd;
-    let mantissa = shift_right(simd.transmute_u64s_f64s(words.raw), 12);
-    from_bits(simd, simd.or_u64s(mantissa, simd.splat_u64s(ONE_BITS)))
-}
-
-/// Σ coefficients[i]·xⁱ, as two interleaved Horner chains.
-#[inline(always)]
-fn polynomial<S: Simd, const N: usize>(x: Lanes<S>, coefficients: &[f64; N]) -> Lanes<S> {
-    let square = x * x;
-    let mut chains = [coefficients[N - 2].spread(x.simd), coefficients[N - 1].spread(x.simd)];
-    for i in (0..N - 2).rev() {
-        let chain = &mut chains[(N - i) % 2];
-        *chain = coefficients[i].spread(x.simd).plus_product(*chain, square);
-    }
-    chains[N % 2].plus_product(chains[(N + 1) % 2], x)
-}
-
-/// −log u for u in (0, 1], to a relative 4e-14.
-///
-/// With u = 2ᵉ·m and m within √2 of 1, log m = 2 atanh((m − 1)/(m + 1)).
-#[inline(always)]
-fn minus_log<S: Simd>(u: Lanes<S>) -> Lanes<S> {
-    const TWICE_ATANH: [f64; 8] =
-        [2., 2. / 3., 2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13., 2. / 15.];
-    const TWO_TO_52: f64 = (1u64 << 52) as f64;
-    let simd = u.simd;
-    let lowest = FRAC_1_SQRT_2.to_bits();
-    let bits = simd.add_u64s(simd.transmute_u64s_f64s(u.raw), simd.splat_u64s(ONE_BITS - lowest));
-    let biased = simd.or_u64s(shift_right(bits, 52), simd.splat_u64s(TWO_TO_52.to_bits()));
-    let minus_exponent = (TWO_TO_52 + 1023.0).spread(simd) - from_bits(simd, biased);
-    let fraction = simd.and_u64s(bits, simd.splat_u64s((1 << 52) - 1));
-    let m = from_bits(simd, simd.add_u64s(fraction, simd.splat_u64s(lowest)));
-    let s = (m - 1.0) / (m + 1.0);
-    (minus_exponent * LN_2).minus_product(s, polynomial(s * s, &TWICE_ATANH))
-}
-
-/// √2·radius·(cos θ, sin θ) for a uniform angle θ taken from `words`.
-///
-/// For φ within π/4 of zero, cos φ ∓ sin φ covers the first quadrant, and the two lowest bits
-/// give the signs. The Taylor series are good to 2e-14 there.
-#[inline(always)]
-fn rotate<S: Simd>(radius: Lanes<S>, words: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
-    const SINE: [f64; 7] = taylor(1);
-    const COSINE: [f64; 8] = taylor(0);
-    let simd = radius.simd;
-    let phi = (-1.5 * FRAC_PI_2).spread(simd).plus_product(one_to_two(words), FRAC_PI_2);
-    let square = phi * phi;
-    let (sine_over_phi, cosine) = (polynomial(square, &SINE), polynomial(square, &COSINE));
-    let bits = simd.transmute_u64s_f64s(words.raw);
-    let first_sign = shift_left(bits, 63);
-    let second_sign = simd.and_u64s(shift_left(bits, 62), simd.splat_u64s(1 << 63));
-    let radius = simd.transmute_u64s_f64s(radius.raw);
-    (
-        from_bits(simd, simd.xor_u64s(radius, first_sign))
-            * cosine.minus_product(phi, sine_over_phi),
-        from_bits(simd, simd.xor_u64s(radius, second_sign))
-            * cosine.plus_product(phi, sine_over_phi),
+fn one_to_two<S: Simd>(simd: S, bits: S::u64s, count: u32) -> Lanes<S> {
+    let mask = simd.splat_u64s(((1 << count) - 1) << (52 - count));
+    from_bits(
+        simd,
+        simd.or_u64s(simd.and_u64s(shift_right(bits, 12), mask), simd.splat_u64s(ONE_BITS)),
     )
 }
 
-/// (−1)ⁱ/(2i + first_power)!
-const fn taylor<const N: usize>(first_power: usize) -> [f64; N] {
-    let mut coefficients = [1.0; N];
-    let mut i = 1;
-    while i < N {
-        let power = 2 * i + first_power;
-        coefficients[i] = -coefficients[i - 1] / (power * (power - 1)) as f64;
-        i += 1;
+#[inline(always)]
+fn polynomial<S: Simd>(x: &Group<S>, coefficients: &[f64; 5]) -> Group<S> {
+    let simd = x[0].simd;
+    let mut values = [coefficients[4].spread(simd); GROUP];
+    for power in (0..4).rev() {
+        for i in 0..GROUP {
+            values[i] = coefficients[power].spread(simd).plus_product(values[i], x[i]);
+        }
     }
-    coefficients
+    values
+}
+
+/// √(−log u) for a uniform u in (0, 1], so that variates reach 7.4 standard deviations.
+///
+/// With u = 2ᵉ·m and m within √2 of 1, log m = 2 atanh s for s = (m − 1)/(m + 1).
+#[inline(always)]
+fn radius<S: Simd>(words: &Group<S>) -> Group<S> {
+    const TWO_TO_52: f64 = (1u64 << 52) as f64;
+    let (simd, lowest) = (words[0].simd, FRAC_1_SQRT_2.to_bits());
+    let (mut minus_exponent, mut s, mut square) = (*words, *words, *words);
+    for i in 0..GROUP {
+        let u = 2.0.spread(simd)
+            - one_to_two(simd, simd.transmute_u64s_f64s(words[i].raw), RADIUS_BITS);
+        let bits =
+            simd.add_u64s(simd.transmute_u64s_f64s(u.raw), simd.splat_u64s(ONE_BITS - lowest));
+        let biased = simd.or_u64s(shift_right(bits, 52), simd.splat_u64s(TWO_TO_52.to_bits()));
+        minus_exponent[i] = (TWO_TO_52 + 1023.0).spread(simd) - from_bits(simd, biased);
+        let fraction = simd.and_u64s(bits, simd.splat_u64s((1 << 52) - 1));
+        let m = from_bits(simd, simd.add_u64s(fraction, simd.splat_u64s(lowest)));
+        s[i] = (m - 1.0) / (m + 1.0);
+        square[i] = s[i] * s[i];
+    }
+    let mut values = polynomial(&square, &TWICE_ATANH_OVER_X);
+    for i in 0..GROUP {
+        values[i] = (minus_exponent[i] * LN_2).minus_product(s[i], values[i]).sqrt();
+    }
+    values
+}
+
+/// Turns radii r and their words into √2·r·cos θ and √2·r·sin θ, for a uniform angle θ.
+///
+/// For φ within π/4 of zero, cos φ ∓ sin φ covers the first quadrant, and the two lowest bits
+/// give the signs.
+#[inline(always)]
+fn rotate<S: Simd>(radii: &mut Group<S>, words: &mut Group<S>) {
+    const CENTRE: f64 = 1.5 - 0.5 / (1 << ANGLE_BITS) as f64;
+    let simd = radii[0].simd;
+    let (mut phi, mut square) = (*words, *words);
+    for i in 0..GROUP {
+        let bits = shift_left(simd.transmute_u64s_f64s(words[i].raw), RADIUS_BITS);
+        phi[i] = (-CENTRE * FRAC_PI_2)
+            .spread(simd)
+            .plus_product(one_to_two(simd, bits, ANGLE_BITS), FRAC_PI_2);
+        square[i] = phi[i] * phi[i];
+    }
+    let (sine_over_phi, cosine) = (polynomial(&square, &SINE_OVER_X), polynomial(&square, &COSINE));
+    for i in 0..GROUP {
+        let (bits, radius) =
+            (simd.transmute_u64s_f64s(words[i].raw), simd.transmute_u64s_f64s(radii[i].raw));
+        let second_sign = simd.and_u64s(shift_left(bits, 62), simd.splat_u64s(1 << 63));
+        radii[i] = from_bits(simd, simd.xor_u64s(radius, shift_left(bits, 63)))
+            * cosine[i].minus_product(phi[i], sine_over_phi[i]);
+        words[i] = from_bits(simd, simd.xor_u64s(radius, second_sign))
+            * cosine[i].plus_product(phi[i], sine_over_phi[i]);
+    }
 }
 
 /// The first `count` normals of one replication's stream.
 pub fn normals<S: Simd>(simd: S, seed: u64, index: u64, count: usize) -> Vec<f64> {
-    let mut buffer = Lanes::zeros(simd, count.next_multiple_of(2));
+    let mut buffer = Lanes::zeros(simd, count.next_multiple_of(NORMALS));
     LaneStreams::new(simd, seed, index).fill_normals(&mut buffer);
     buffer[..count].iter().map(|value| value.as_slice()[0]).collect()
 }
@@ -213,17 +253,18 @@ mod tests {
     use super::*;
     use crate::runtime::isa::{Isa, with_simd};
 
-    fn plain_normals(seed: u64, index: u64, pairs: usize) -> Vec<f64> {
+    fn plain_normals(seed: u64, index: u64, count: usize) -> Vec<f64> {
         let mut reference = Stream::new(seed, index).0;
-        let uniform = |word: u64| (word >> 12) as f64 / (1u64 << 52) as f64;
         let sign = |bit: u64| if bit == 0 { 1.0 } else { -1.0 };
-        let mut values = Vec::new();
-        for _ in 0..pairs {
-            let radius = (-2.0 * (1.0 - uniform(reference.next_u64())).ln()).sqrt();
-            let word = reference.next_u64();
-            let angle = uniform(word) * FRAC_PI_2;
-            values.push(sign(word & 1) * radius * angle.cos());
-            values.push(sign(word & 2) * radius * angle.sin());
+        let mut values = vec![0.0; count];
+        for group in values.chunks_mut(NORMALS) {
+            for i in 0..GROUP {
+                let word = reference.next_u64();
+                let radius = (-2.0 * (1.0 - (word >> 24) as f64 / 2f64.powi(40)).ln()).sqrt();
+                let angle = (((word >> 2) % (1 << 22)) as f64 + 0.5) / 2f64.powi(22) * FRAC_PI_2;
+                group[i] = sign(word & 1) * radius * angle.cos();
+                group[GROUP + i] = sign(word & 2) * radius * angle.sin();
+            }
         }
         values
     }
@@ -233,13 +274,13 @@ mod tests {
         fn check<S: Simd>(simd: S) {
             let mut buffer = Lanes::zeros(simd, 20_000);
             let mut streams = LaneStreams::new(simd, 7, 100);
-            let (start, rest) = buffer.split_at_mut(34);
+            let (start, rest) = buffer.split_at_mut(3 * NORMALS);
             streams.fill_normals(start);
             streams.fill_normals(rest);
             for lane in 0..S::F64_LANES {
-                for (fast, plain) in buffer.iter().zip(plain_normals(7, 100 + lane as u64, 10_000))
+                for (fast, plain) in buffer.iter().zip(plain_normals(7, 100 + lane as u64, 20_000))
                 {
-                    assert!((fast.as_slice()[lane] - plain).abs() < 1e-12, "{simd:?}");
+                    assert!((fast.as_slice()[lane] - plain).abs() < 1e-9, "{simd:?}");
                 }
             }
         }
@@ -249,10 +290,11 @@ mod tests {
     }
 
     #[test]
-    fn the_logarithm_holds_at_the_ends_of_its_range() {
-        for u in [f64::EPSILON, 1e-9, 0.5, FRAC_1_SQRT_2, 1.0 - f64::EPSILON, 1.0] {
-            let fast = minus_log(u.spread(pulp::Scalar)).raw;
-            assert!((fast + u.ln()).abs() <= -4e-14 * u.ln(), "{u}");
+    fn the_radius_holds_at_the_ends_of_its_range() {
+        let words = [0, 1 << 24, 1 << 63, u64::MAX].map(|word| from_bits(pulp::Scalar, word));
+        let uniforms = [1.0, 1.0 - 2f64.powi(-40), 0.5, 2f64.powi(-40)];
+        for (fast, u) in radius(&words).iter().zip(uniforms) {
+            assert!((fast.raw.powi(2) + u.ln()).abs() <= -1e-10 * u.ln(), "{u}");
         }
     }
 }

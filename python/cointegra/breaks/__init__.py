@@ -1,0 +1,1 @@
+"""Residual-based cointegration tests with unknown breaks."""

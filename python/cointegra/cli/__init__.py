@@ -1,0 +1,69 @@
+"""The `cointegra` command: it parses, calls and prints."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._core import __version__
+from ..errors import InputError
+from . import breaks, dataset, frequencies, rank, report, simulate
+from .arguments import Parser
+from .output import notify
+
+_EXAMPLES = """examples:
+  cointegra dataset danish -o danish.csv
+  cointegra rank danish.csv --columns lrm lry ibo ide --model 1 --seasons 4
+  cointegra breaks danish.csv --y lrm --x lry ibo
+  cointegra report danish.csv -o report.html
+  cointegra simulate --model 0,1 --dim-end 6 --runs 1,000,000
+
+Each command has its own --help."""
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="cointegra", description="Cointegration tests that hold their level.", epilog=_EXAMPLES
+    )
+    parser.add_argument("--version", action="version", version=f"cointegra {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (rank, breaks, frequencies, report, simulate, dataset):
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, epilog=module.EXAMPLES
+        )
+        module.configure(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns 0 on success, 2 for bad input, 1 where the system refused, and 130 on Ctrl-C."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        arguments = build_parser().parse_args(words)
+        arguments.words = words
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
+            arguments.run(arguments)
+        sys.stdout.flush()
+    except (InputError, ImportError) as error:
+        notify(f"error: {error}")
+        return 2
+    except BrokenPipeError:
+        # The reader has gone, as `head` does; Python must not try to flush to it again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (OSError, MemoryError) as error:
+        notify(f"error: {error or 'out of memory'}")
+        return 1
+    except KeyboardInterrupt:
+        notify("interrupted")
+        return 130
+    return 0

@@ -1,0 +1,123 @@
+"""The options that turn FILE into series."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..data.dates import row_labels
+from ..data.reading.sources import read_bytes
+from ..data.reading.table import GAP_RULES, match_name, read_table
+from ..errors import InputError
+from .arguments import Arguments, Parser, add_list, keywords, split_list
+
+
+def add_data(parser: Parser, *, columns: bool = True) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="CSV, TSV, Excel, Stata or Parquet; - is standard input"
+    )
+    group = parser.add_argument_group("data")
+    if columns:
+        add_list(
+            group, "--columns", "NAME", "the series, in order (default: every column of numbers)"
+        )
+    group.add_argument(
+        "--log",
+        nargs="*",
+        action="extend",
+        metavar="NAME",
+        help="take logarithms of these series, or of all",
+    )
+    group.add_argument("--start", metavar="DATE", help="the first date or row number to use")
+    group.add_argument("--end", metavar="DATE", help="the last date or row number to use")
+    group = parser.add_argument_group("reading the file (each is detected unless given)")
+    group.add_argument("--sheet", help="the worksheet's name, or its number from 1")
+    group.add_argument(
+        "--header", type=int, metavar="ROW", help="the row with the names; 0 for none"
+    )
+    group.add_argument("--date-column", metavar="NAME", help="the column with the dates, or none")
+    group.add_argument(
+        "--dayfirst", action="store_const", const=True, help="01/02/1999 is 1 February"
+    )
+    group.add_argument(
+        "--monthfirst",
+        action="store_const",
+        const=False,
+        dest="dayfirst",
+        help="01/02/1999 is 2 January",
+    )
+    group.add_argument("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+    group.add_argument("--delimiter", metavar="MARK", help="one character, tab or space")
+    group.add_argument("--encoding", metavar="NAME", help="such as utf-8, cp1252 or shift_jis")
+    add_list(group, "--missing", "MARK", "more marks for a missing value, as in --missing=-999")
+    group.add_argument(
+        "--gaps",
+        choices=GAP_RULES,
+        default="error",
+        help="what to do with gaps inside the sample (default: error)",
+    )
+
+
+class DataFile:
+    """FILE's content, read once because standard input cannot be read again."""
+
+    def __init__(self, arguments: Arguments) -> None:
+        self.arguments = arguments
+        self.content, self.name = read_bytes(arguments.file)
+
+    def names(self, words: Sequence[str] | None) -> list[str]:
+        """Column names from a flag. Commas separate them, unless the file has that very name."""
+        quoted = [
+            word
+            for word in words or ()
+            if f'"{word}"'.encode() in self.content[:100_000] or ", " in word
+        ]
+        return [
+            name
+            for word in words or ()
+            for name in ([word] if word in quoted else split_list([word]))
+        ]
+
+    def read(self, columns: Sequence[str] | None, unlogged: Sequence[str] = ()) -> pd.DataFrame:
+        arguments, source = self.arguments, io.BytesIO(self.content)
+        source.name = self.name
+        options = keywords(
+            arguments,
+            "start",
+            "end",
+            "sheet",
+            "header",
+            "date_column",
+            "dayfirst",
+            "decimal",
+            "delimiter",
+            "encoding",
+            "gaps",
+        )
+        missing = None if arguments.missing is None else split_list(arguments.missing)
+        frame = read_table(source, columns or None, missing=missing, **options)
+        if arguments.log is not None:
+            everything = [name for name in frame.columns if name not in self.find(frame, unlogged)]
+            for name in self.find(frame, self.names(arguments.log)) or everything:
+                if (values := frame[name].to_numpy()).min() <= 0:
+                    row = int((values <= 0).argmax())
+                    where = (
+                        row_labels(frame.index, [row])[0]
+                        if isinstance(frame.index, pd.DatetimeIndex)
+                        else f"row {row + 1}"
+                    )
+                    raise InputError(
+                        f"--log: column {name!r} is {values[row]:g} at {where}; list only "
+                        "positive series after --log"
+                    )
+                frame[name] = np.log(values)
+        return frame
+
+    @staticmethod
+    def find(frame: pd.DataFrame, names: Sequence[str]) -> list[str]:
+        """The frame's own spelling of each name."""
+        columns = list(frame.columns)
+        return list(dict.fromkeys(columns[match_name(columns, name)] for name in names))

@@ -1,0 +1,83 @@
+"""Results go to standard output or to a file; everything else goes to standard error."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+from pathlib import Path
+
+from ..checks import file_path
+from ..errors import InputError
+from ..files import write_atomically
+from ..report import escaping, render
+from ..report.document import Document
+from .arguments import Arguments, Parser
+
+_FORMATS = ("text", "json", "csv", "latex", "html")
+_SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
+
+
+def as_flags(message: str) -> str:
+    """Advice that names Python keywords, reworded for the command line."""
+    message = re.sub(r"(set|choose|with) [^;()]*=[^;()]* \((--[^)]*)\)", r"\1 \2", message)
+    return re.sub(r'inference="(\w+)"', r"--inference \1", message)
+
+
+def notify(message: str) -> None:
+    print(f"cointegra: {escaping.plain(as_flags(message))}", file=sys.stderr)
+
+
+def add_output(parser: Parser, *, formats: bool = True) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "-o", "--output", metavar="PATH", help="write here; a failed run leaves the file as it was"
+    )
+    if formats:
+        group.add_argument(
+            "--format",
+            choices=_FORMATS,
+            type=str.lower,
+            help="default: text, or what PATH's extension says",
+        )
+        group.add_argument(
+            "--table", metavar="NAME", help="the table for --format csv, by its name in the JSON"
+        )
+        group.add_argument("--caption", help="for LaTeX and HTML")
+        group.add_argument("--label", help="for LaTeX")
+
+
+def destination(arguments: Arguments) -> Path | None:
+    """Checked before the work begins, so that no long run ends with nowhere to go."""
+    if arguments.output in (None, "-"):
+        return None
+    path = file_path("--output", arguments.output)
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"--output: {path} is a directory, or lies in one that does not exist")
+    source = Path(getattr(arguments, "file", "-"))
+    if path.exists() and source.exists() and path.samefile(source):
+        raise InputError(f"--output: {path} is the input file; choose another name")
+    return path
+
+
+def write(content: str, path: Path | None) -> None:
+    content = content if content.endswith("\n") else content + "\n"
+    if path is None:
+        sys.stdout.write(content)
+    elif path.exists() and not path.is_file():
+        # A device or a pipe cannot be replaced by a rename.
+        path.write_text(content, "utf-8", "replace")
+    else:
+        write_atomically(path.resolve(), content.encode("utf-8", "replace"))
+
+
+def emit(document: Document, arguments: Arguments, path: Path | None) -> None:
+    form = arguments.format or _SUFFIXES.get(path.suffix.lower() if path else "", "text")
+    renderers = {
+        "text": lambda: render.text(document),
+        "json": lambda: json.dumps(render.plain_data(document), indent=2, allow_nan=False),
+        "csv": lambda: render.csv(document, arguments.table),
+        "latex": lambda: render.latex(document, arguments.caption, arguments.label),
+        "html": lambda: '<meta charset="utf-8">\n' + render.html(document, arguments.caption),
+    }
+    write(renderers[form](), path)

@@ -1,0 +1,1 @@
+"""Input checks, file reading, data sets and generators."""

@@ -1,0 +1,29 @@
+"""The bundled real data sets, both in the public domain and taken from statsmodels."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import pandas as pd
+
+from ..checks import choice
+
+DATASETS = ("danish", "us_macro")
+
+
+def dataset_path(name: str) -> Path:
+    return Path(__file__).with_name(f"{choice('name', name, DATASETS)}.csv")
+
+
+def load_dataset(name: str) -> pd.DataFrame:
+    """A quarterly data set, indexed by the first day of each quarter.
+
+    ``"danish"``: log real money (lrm), log real income (lry), log prices (lpy), the bond rate
+    (ibo) and the deposit rate (ide), 1974Q1 to 1987Q3, from Johansen and Juselius (1990), Oxford
+    Bulletin of Economics and Statistics 52(2), 169-210.
+
+    ``"us_macro"``: twelve United States series, 1959Q1 to 2009Q3, compiled by Skipper Seabold
+    from the Federal Reserve Bank of St. Louis (FRED) and the Bureau of Labor Statistics.
+    """
+    frame = pd.read_csv(dataset_path(name), index_col=0, float_precision="round_trip")
+    return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q", name="date").to_timestamp())

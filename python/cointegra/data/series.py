@@ -1,0 +1,173 @@
+"""Whatever the user passed, as checked numbers with their names and dates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Floats, shown
+from ..errors import InputError
+from .dates import row_labels
+
+# Squares of values beyond these bounds leave the range of a double.
+_LARGEST, _SMALLEST = 1e100, 1e-100
+_MAX_COLUMNS = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Finite values, a row per date and a column per series."""
+
+    values: Floats
+    names: tuple[str, ...]
+    # None where the rows are merely numbered from zero.
+    index: pd.Index[Any] | None
+    from_pandas: bool
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def require_variation(self, argument: str) -> None:
+        spread = np.ptp(self.values, axis=0)
+        if spread.min() < _SMALLEST:
+            name = self.names[int(spread.argmin())]
+            if spread.min() == 0:
+                raise InputError(f"{argument}: column {name!r} is constant; leave it out")
+            raise InputError(
+                f"{argument}: column {name!r} varies by less than {_SMALLEST:g}; rescale it"
+            )
+
+    def require_same_rows(self, other: Panel, names: str) -> None:
+        if len(self) != len(other):
+            raise InputError(f"{names} must have the same length, not {len(self)} and {len(other)}")
+        both_dated = self.index is not None and other.index is not None
+        if both_dated or (self.from_pandas and other.from_pandas):
+            ours, theirs = (
+                pd.RangeIndex(len(self)) if p.index is None else p.index for p in (self, other)
+            )
+            if not ours.equals(theirs):
+                raise InputError(f"{names} must share their index; align them first")
+
+
+def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
+    """Unnamed columns are called `prefix` and a number. The input is copied, never changed."""
+    from_pandas = isinstance(data, pd.DataFrame | pd.Series)
+    names, index = None, None
+    if type(data).__module__.startswith("polars"):
+        data = _from_polars(data)
+    elif isinstance(data, Mapping):
+        try:
+            data = pd.DataFrame(dict(data))
+        except (ValueError, TypeError) as error:
+            raise InputError(f"{argument} is not a table: {error}") from None
+    if isinstance(data, pd.Series):
+        data = data.to_frame(prefix if data.name is None else data.name)
+    if isinstance(data, pd.DataFrame):
+        cells, names, index = _from_pandas(data, argument)
+    else:
+        cells = _from_array(data, argument)
+    if cells.shape[0] < 2 or cells.shape[1] == 0:
+        raise InputError(f"{argument} has too few rows or no column: its shape is {cells.shape}")
+    if cells.shape[1] > _MAX_COLUMNS:
+        raise InputError(
+            f"{argument} has {cells.shape[1]:,} columns; put series in columns and dates in rows"
+        )
+    names = names or tuple(f"{prefix}{i + 1}" for i in range(cells.shape[1]))
+    if len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"{argument} has two columns named {twice!r}; drop or rename one")
+
+    def place(row: int, column: int) -> str:
+        date = "" if index is None else f" ({row_labels(index, [row])[0]})"
+        return f"{argument}: column {names[column]!r}, row {row + 1}{date}"
+
+    if cells.dtype.kind not in "biuf":
+        cells = cells.astype(object)
+        for (row, column), cell in np.ndenumerate(cells):
+            if cell is None or cell is pd.NA:
+                cells[row, column] = np.nan
+            elif not isinstance(cell, Real | Decimal | np.bool_) or (
+                isinstance(cell, int) and abs(cell) > _LARGEST
+            ):
+                raise InputError(
+                    f"{place(row, column)} holds {shown(cell)}, which is not a usable number"
+                )
+    values = np.array(cells, dtype=np.float64, order="C")
+    if not np.abs(values).max() < _LARGEST:
+        row, column = (int(i) for i in np.argwhere(~(np.abs(values) < _LARGEST))[0])
+        if np.isnan(values[row, column]):
+            raise InputError(f"{place(row, column)} is missing; fill it, or cut the sample there")
+        fault = "infinite" if np.isinf(values[row, column]) else f"beyond {_LARGEST:g}"
+        raise InputError(f"{place(row, column)} is {fault}; correct or rescale it")
+    return Panel(values, names, index, from_pandas)
+
+
+def as_single_series(data: object, argument: str = "y") -> Panel:
+    panel = as_panel(data, argument, prefix=argument)
+    if len(panel.names) > 1:
+        raise InputError(f"{argument} must be one series, not {len(panel.names)}")
+    if panel.names == (f"{argument}1",) and not panel.from_pandas:
+        return Panel(panel.values, (argument,), panel.index, False)
+    return panel
+
+
+def _from_polars(data: Any) -> pd.DataFrame:
+    columns = data.get_columns() if hasattr(data, "get_columns") else [data]
+    if not all(hasattr(column, "to_numpy") for column in columns):
+        raise InputError("a Polars input must be a DataFrame or a Series; collect it first")
+    return pd.DataFrame(
+        {column.name or f"x{i + 1}": column.to_numpy() for i, column in enumerate(columns)}
+    )
+
+
+def _from_pandas(
+    frame: pd.DataFrame, argument: str
+) -> tuple[np.ndarray[Any, Any], tuple[str, ...], pd.Index[Any] | None]:
+    cells = frame.to_numpy()
+    if cells.dtype.kind == "O":
+        dated = [
+            name
+            for name, kind in frame.dtypes.items()
+            if kind.kind == "M" or isinstance(kind, pd.PeriodDtype)
+        ]
+        if len(dated) == 1 and frame.columns.is_unique:
+            frame = frame.set_index(dated[0])
+            cells = frame.to_numpy()
+    elif cells.dtype.kind in "mM":
+        raise InputError(f"{argument} holds dates and no numbers")
+    index = frame.index
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        ticks = index.asi8  # type: ignore[union-attr]
+        ordered = ticks[1:] > ticks[:-1]
+        if index.hasnans or not ordered.all():
+            row = int(index.isna().argmax() if index.hasnans else ordered.argmin() + 1)
+            raise InputError(
+                f"{argument}: the date of row {row + 1} ({index[row]}) does not follow the one "
+                "before; sort the rows by date and remove duplicates"
+            )
+    numbered = index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index)))
+    return cells, tuple(map(str, frame.columns.tolist())), None if numbered else index
+
+
+def _from_array(data: object, argument: str) -> np.ndarray[Any, Any]:
+    if isinstance(data, np.ma.MaskedArray):
+        data = np.where(np.ma.getmaskarray(data), np.nan, data.data)
+    try:
+        cells = np.asarray(data)
+        if cells.dtype.kind in "US":
+            cells = np.asarray(data, dtype=object)
+    except (ValueError, TypeError):
+        raise InputError(
+            f"{argument} must be a table whose rows all have the same length"
+        ) from None
+    if cells.ndim not in (1, 2) or cells.dtype.kind in "mM":
+        raise InputError(
+            f"{argument} must be a table of numbers with a row per date, not {shown(data)}"
+        )
+    return cells[:, None] if cells.ndim == 1 else cells

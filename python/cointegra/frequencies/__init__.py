@@ -1,0 +1,1 @@
+"""Perron, Shintani and Yabu's test for Fourier terms, and frequency selection."""

@@ -1,0 +1,96 @@
+"""General-to-specific choice of the number of Fourier frequencies."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..checks import probability, whole_number
+from ..data.series import Panel, as_panel, as_single_series
+from ..report import frequency_tables
+from ..report.document import Document
+from ..results import Result
+from .wald import MAX_FREQUENCY_COUNT, WaldTest
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FrequencySelectionResult(Result):
+    """`per_series` has each series' own choice, `n_selected` their maximum, `detail` every step."""
+
+    n_selected: int
+    per_series: pd.DataFrame
+    detail: pd.DataFrame
+    n_max: int
+    p_d: int
+    sig_level: float
+    version: str
+
+    def _document(self) -> Document:
+        return frequency_tables.selection(self)
+
+
+def _select(
+    panel: Panel, n_max: int, p_d: int, sig_level: float, version: str
+) -> FrequencySelectionResult:
+    n_max = whole_number("n_max", n_max, 1, MAX_FREQUENCY_COUNT)
+    sig_level = probability("sig_level", sig_level)
+    test_with = functools.cache(
+        lambda n: WaldTest(len(panel), tuple(range(1, n + 1)), p_d, version)
+    )
+    steps, chosen = [], dict.fromkeys(panel.names, 0)
+    for name, y in zip(panel.names, panel.values.T):
+        for n in range(n_max, 0, -1):
+            test = test_with(n).run(y, name, (n,))
+            steps.append(
+                (
+                    name,
+                    n_max - n + 1,
+                    n,
+                    n,
+                    test.stat,
+                    test.df,
+                    test.p_value,
+                    test.p_value <= sig_level,
+                )
+            )
+            if test.p_value <= sig_level:
+                chosen[name] = n
+                break
+    return FrequencySelectionResult(
+        max(chosen.values()),
+        pd.DataFrame({"series": list(chosen), "n_selected": list(chosen.values())}),
+        pd.DataFrame(
+            steps, columns=["series", "step", "n", "tested_freq", "stat", "df", "p_value", "reject"]
+        ),
+        n_max,
+        int(p_d),
+        sig_level,
+        version,
+    )
+
+
+def select_frequencies_univariate(
+    y: object, n_max: int = 5, p_d: int = 1, sig_level: float = 0.10, version: str = "upper-biased"
+) -> FrequencySelectionResult:
+    """From `n_max` down, the first n whose highest frequency is significant in `psy_wald_test`."""
+    series = as_single_series(y)
+    series.require_variation("y")
+    return _select(series, n_max, p_d, sig_level, version)
+
+
+def select_frequencies(
+    data: object,
+    n_max: int = 5,
+    p_d: int = 1,
+    sig_level: float = 0.10,
+    version: str = "upper-biased",
+) -> FrequencySelectionResult:
+    """The largest `select_frequencies_univariate` over the columns.
+
+    Every series and step is another chance of a false rejection, so this maximum leans high.
+    """
+    panel = as_panel(data)
+    panel.require_variation("data")
+    return _select(panel, n_max, p_d, sig_level, version)

@@ -1,0 +1,211 @@
+"""Perron, Shintani and Yabu's (2017) test for Fourier terms, valid for I(0) and I(1) noise."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from ..checks import Floats, choice, several, shown, whole_number
+from ..data.series import as_single_series
+from ..errors import InputError
+from ..report import frequency_tables
+from ..report.document import Document
+from ..results import Result
+from .percentiles import tau_percentiles, trend_columns
+
+VERSIONS = ("median-unbiased", "upper-biased")
+MAX_FREQUENCY_COUNT = 50
+_MIN_ROWS, _MAX_ROWS = 20, 200_000
+_A = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PSYTestResult(Result):
+    """`alpha_hat` is the sum of the noise's autoregressive coefficients, `alpha_corrected` that
+    sum less its bias, and `alpha_S` the value used to quasi-difference."""
+
+    stat: float
+    df: int
+    p_value: float
+    alpha_hat: float
+    alpha_corrected: float
+    alpha_S: float
+    lags: int
+    frequencies: tuple[int, ...]
+    test_subset: tuple[int, ...]
+
+    @property
+    def n_freq(self) -> int:
+        return len(self.frequencies)
+
+    def _document(self) -> Document:
+        return frequency_tables.wald_test(self)
+
+
+def _autoregression(u: Floats, lags: int) -> Floats:
+    """Columns u_{t-1}, Δu_{t-1}, …, Δu_{t-lags}, Δu_t."""
+    changes = u[1:] - u[:-1]
+    rows = len(changes) - lags
+    return np.array([u[lags:-1], *(changes[lags - i :][:rows] for i in (*range(1, lags + 1), 0))]).T
+
+
+def _maic_lags(u: Floats, max_lags: int) -> int:
+    """Ng and Perron's (2001) modified AIC. All the nested regressions share one QR."""
+    rows, triangle = len(u) - 1 - max_lags, np.linalg.qr(_autoregression(u, max_lags), mode="r")
+    if np.abs(triangle.diagonal()).min() < 1e-10:
+        raise InputError("it follows an exact recursion, so it has no noise to test against")
+    projections = triangle[:, -1]
+    variances = (projections[::-1] ** 2).cumsum()[-2::-1] / rows
+    slopes = (np.linalg.inv(triangle[:-1, :-1])[0] * projections[:-1]).cumsum()
+    tau = (slopes * triangle[0, 0]) ** 2 / variances
+    return int(np.argmin(np.log(variances) + 2 * (tau + np.arange(max_lags + 1)) / rows))
+
+
+def _bias_correction(tau: float, percentile: float, rows: int, regressors: int, lags: int) -> float:
+    """Roy and Fuller's C(τ)."""
+    half, count = (lags + 2) // 2, 1 + regressors
+    if tau > percentile:
+        return -tau
+    if tau > -_A:
+        c2 = (count * rows - percentile**2 * (half + rows)) / (
+            percentile * (_A + percentile) * (half + rows)
+        )
+        return half * tau / rows - count / (tau + c2 * (tau + _A))
+    return half * tau / rows - count / tau if tau > -np.sqrt(count * rows) else 0.0
+
+
+def _quadratic_spectral_variance(v: Floats) -> float:
+    """Over all lags, with Andrews' AR(1) bandwidth."""
+    rows, rho = len(v), v[1:] @ v[:-1] / (v[:-1] @ v[:-1])
+    bandwidth = 1.3221 * (4 * rho**2 * rows / max((1 - rho) ** 4, 1e-12)) ** 0.2
+    covariances = np.fft.irfft(np.abs(np.fft.rfft(v, 2 * rows)) ** 2)[:rows] / rows
+    z = 1.2 * np.pi * np.arange(1, rows) / max(bandwidth, 1e-6)
+    return float(covariances[0] + 6 * ((np.sin(z) / z - np.cos(z)) / z**2) @ covariances[1:])
+
+
+class WaldTest:
+    """The test for one sample length and trend, ready for any number of series."""
+
+    def __init__(
+        self,
+        rows: int,
+        frequencies: tuple[int, ...],
+        p_d: int,
+        version: str,
+        max_lags: int | None = None,
+    ) -> None:
+        degree = whole_number("p_d", p_d, 0, 2)
+        version = choice("version", version, VERSIONS)
+        if 2 * frequencies[-1] >= rows:
+            raise InputError(
+                f"frequency {frequencies[-1]} is at or above half the length, {rows}; use lower "
+                "frequencies"
+            )
+        needed = max(_MIN_ROWS, degree + 2 * len(frequencies) + 10)
+        if not needed <= rows <= _MAX_ROWS:
+            raise InputError(
+                f"the series is too {'short' if rows < needed else 'long'}: with "
+                f"{len(frequencies)} frequencies the test takes {needed} to {_MAX_ROWS:,} rows, "
+                f"not {rows:,}"
+            )
+        room = min((rows - degree - 2 * len(frequencies) - 6) // 2, 200)
+        default = min(int(12 * (rows / 100) ** 0.25), room)
+        self.max_lags = default if max_lags is None else whole_number("p_T_max", max_lags, 0, room)
+        self.frequencies, self.columns = frequencies, trend_columns(rows, frequencies, degree)
+        self.basis = np.linalg.qr(self.columns)[0]
+        self.percentile = tau_percentiles(frequencies, degree)[VERSIONS.index(version)]
+
+    def run(self, y: Floats, name: str, tested: tuple[int, ...]) -> PSYTestResult:
+        try:
+            return self._run(y, tested)
+        except InputError as error:
+            raise InputError(f"the series {name!r} cannot be tested: {error}") from None
+
+    def _run(self, y: Floats, tested: tuple[int, ...]) -> PSYTestResult:
+        rows, regressors = self.columns.shape
+        centred = y - y.mean()
+        u = centred - self.basis @ (centred @ self.basis)
+        scale = float(np.linalg.norm(u))
+        if scale <= 1e-13 * np.linalg.norm(y):
+            raise InputError("it equals its trend exactly, so it has no noise to test against")
+        y, u = centred / scale, u / scale
+
+        lags = _maic_lags(u, self.max_lags)
+        triangle = np.linalg.qr(_autoregression(u, lags), mode="r")
+        weights, squares = np.linalg.inv(triangle[:-1, :-1])[0], triangle[-1, -1] ** 2
+        alpha = 1 + float(weights @ triangle[:-1, -1])
+        error = float(np.sqrt(squares / (rows - 2 * lags - 2) * (weights @ weights)))
+        corrected = alpha + error * _bias_correction(
+            (alpha - 1) / error, self.percentile, rows, regressors, lags
+        )
+        used = 1.0 if abs(corrected - 1) <= rows**-0.5 else min(max(corrected, -0.99), 1.0)
+
+        # Prais-Winsten. With the tested columns last, their entries of R give the Wald numerator.
+        first_wave = regressors - 2 * len(self.frequencies)
+        last = [first_wave + 2 * self.frequencies.index(j) + i for j in tested for i in (0, 1)]
+        # Full differencing wipes out the constant, which a generalised inverse would ignore.
+        others = [column for column in range(int(used == 1), regressors) if column not in last]
+        levels = np.column_stack([self.columns[:, others + last], y])
+        filtered = np.vstack([np.sqrt(1 - used**2) * levels[0], levels[1:] - used * levels[:-1]])
+        triangle = np.linalg.qr(filtered, mode="r")
+        if used < 1:
+            long_run = squares / (rows - lags)
+        else:
+            coefficients = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
+            long_run = _quadratic_spectral_variance(
+                filtered[:, -1] - filtered[:, :-1] @ coefficients
+            )
+        stat = float((triangle[-1 - len(last) : -1, -1] ** 2).sum() / long_run)
+        return PSYTestResult(
+            stat,
+            len(last),
+            float(chdtrc(len(last), stat)),
+            alpha,
+            corrected,
+            used,
+            lags,
+            self.frequencies,
+            tested,
+        )
+
+
+def _frequency_set(name: str, given: object) -> tuple[int, ...]:
+    frequencies = sorted(
+        whole_number(f"each of {name}", j, 1, _MAX_ROWS) for j in several(name, given)
+    )
+    if len(set(frequencies)) < len(frequencies) or len(frequencies) > MAX_FREQUENCY_COUNT:
+        raise InputError(
+            f"{name} must list up to {MAX_FREQUENCY_COUNT} different frequencies, not "
+            f"{shown(frequencies)}"
+        )
+    return tuple(frequencies)
+
+
+def psy_wald_test(
+    y: object,
+    k_freqs: int | Iterable[int],
+    p_d: int = 1,
+    subset_freq: int | Iterable[int] | None = None,
+    version: str = "upper-biased",
+    p_T_max: int | None = None,
+) -> PSYTestResult:
+    """Test H0: the sines and cosines of `subset_freq` (by default all of `k_freqs`) are absent
+    from y_t = polynomial of degree `p_d` + Σ_k (a_k sin 2πkt/T + b_k cos 2πkt/T) + u_t.
+
+    The Wald statistic is χ² with two degrees of freedom a frequency, whether or not u has a unit
+    root. `version` is "upper-biased" or "median-unbiased"; `p_T_max` bounds the lags of u.
+    """
+    series = as_single_series(y)
+    series.require_variation("y")
+    frequencies = _frequency_set("k_freqs", k_freqs)
+    tested = frequencies if subset_freq is None else _frequency_set("subset_freq", subset_freq)
+    if not set(tested) <= set(frequencies):
+        raise InputError(
+            f"subset_freq must be among k_freqs {list(frequencies)}, not {shown(subset_freq)}"
+        )
+    return WaldTest(len(series), frequencies, p_d, version, p_T_max).run(
+        series.values[:, 0], series.names[0], tested
+    )

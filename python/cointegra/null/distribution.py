@@ -1,0 +1,135 @@
+"""The limit laws as distributions: from the shipped tables, or simulated on demand."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from ..cache import cached
+from ..checks import Floats, choice, real_array, seed_or_fresh, whole_number
+from ..errors import InputError
+from ..models import STATISTICS, Law, Model, check_dimension, resolve_model
+from ..runtime import Engine
+from .curves import Curves
+from .plan import Plan
+from .shipped import shipped_rows, simulate_rows
+
+# One path serves all the dimensions of a band: (its top, its default number of draws).
+_BANDS = (
+    (4, 200_000),
+    (8, 200_000),
+    (12, 200_000),
+    (16, 100_000),
+    (24, 100_000),
+    (32, 100_000),
+    (48, 40_000),
+    (64, 20_000),
+    (80, 10_000),
+    (100, 10_000),
+)
+
+
+class LawSource:
+    """Finds limit laws, with the settings for those that have to be simulated."""
+
+    def __init__(self, n_sims: int | None, seed: int | None, engine: Engine) -> None:
+        self.n_sims = None if n_sims is None else whole_number("n_sims", n_sims, 200, 10**9)
+        self.seed, self.repeatable, self.engine = seed_or_fresh(seed), seed is not None, engine
+
+    def rows(self, law: Law, dims: Iterable[int], breaks: tuple[float, ...] = ()) -> Floats:
+        """Curve rows indexed by statistic and by position in `dims`."""
+        shipped = shipped_rows().get(law)
+        band = functools.cache(lambda index: self._band(law, index, breaks))
+        rows = []
+        for dim in dims:
+            if shipped is not None and dim <= shipped.shape[1]:
+                rows.append(shipped[:, dim - 1])
+            else:
+                index = next(i for i, (top, _) in enumerate(_BANDS) if dim <= top)
+                rows.append(band(index)[:, dim - _BANDS[index][0] - 1])
+        return np.stack(rows, axis=1)
+
+    def _band(self, law: Law, index: int, breaks: tuple[float, ...]) -> Floats:
+        top, default = _BANDS[index]
+        dims = range(_BANDS[index - 1][0] + 1 if index else 1, top + 1)
+        plan, n_sims = Plan((law,), tuple(dims), self.seed, None, breaks), self.n_sims or default
+        return cached(
+            ["curves", plan, n_sims],
+            lambda: simulate_rows(plan, n_sims, self.engine)[0],
+            enabled=self.repeatable,
+        )
+
+
+class NullDistribution:
+    """A frozen law in SciPy's manner. Each method takes a number or an array."""
+
+    def __init__(self, row: Floats, description: str) -> None:
+        self._curve, self._description = Curves(row[None]), description
+
+    def __repr__(self) -> str:
+        return f"<null distribution: {self._description}>"
+
+    def _at(self, x: ArrayLike, function: Callable[[Floats], Floats]) -> Any:
+        values = function(real_array("x", x)[..., None])[..., 0]
+        return values if values.ndim else float(values)
+
+    def cdf(self, x: ArrayLike) -> Any:
+        return self._at(x, lambda values: ndtr(self._curve.score(values)))
+
+    def sf(self, x: ArrayLike) -> Any:
+        """The p-value of the statistic x. Below 0.0001 it is an extrapolation."""
+        return self._at(x, self._curve.sf)
+
+    def pdf(self, x: ArrayLike) -> Any:
+        return self._at(x, self._curve.pdf)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        return self._at(ndtri(_probabilities(q)), self._curve.value_at)
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The critical value of a test at level q."""
+        return self._at(-ndtri(_probabilities(q)), self._curve.value_at)
+
+    def mean(self) -> float:
+        return float(self._curve.mean[0])
+
+    def var(self) -> float:
+        return float(self._curve.var[0])
+
+    def std(self) -> float:
+        return float(np.sqrt(self.var()))
+
+
+def _probabilities(q: ArrayLike) -> Floats:
+    shares = real_array("q", q)
+    if ((shares < 0) | (shares > 1)).any():
+        raise InputError("q must lie from 0 to 1; write 95% as 0.95")
+    return shares
+
+
+def null_distribution(
+    p_minus_r: int,
+    n: int | None = None,
+    *,
+    model: Model,
+    statistic: str = "trace",
+    n_sims: int | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> NullDistribution:
+    """The limit law of a rank statistic with `p_minus_r` common trends.
+
+    Models 0 to 4 up to dimension 24, and the Fourier models up to dimension 12 and n = 5, come
+    from tables of ten million draws. Other laws are simulated with `n_sims` and `seed`, and cached.
+    """
+    (spec, n), dim = resolve_model(model, n), check_dimension(p_minus_r)
+    statistic = choice("statistic", statistic, STATISTICS)
+    rows = LawSource(n_sims, seed, Engine(threads, progress)).rows(spec.law(n), [dim])
+    description = f"{statistic}, model {spec.key}, n = {n}, p - r = {dim}"
+    return NullDistribution(rows[STATISTICS.index(statistic), 0], description)

@@ -1,0 +1,119 @@
+"""Raw draws from the limit laws."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from ..cache import cached
+from ..checks import Floats, choice, real_array, seed_or_fresh, whole_number
+from ..errors import InputError
+from ..models import STATISTICS, Model, check_dimension, find_model, resolve_model
+from ..runtime import Engine
+from .plan import Plan
+
+# Values that one call may hold in memory: 2 GB.
+MAX_VALUES = 250_000_000
+
+
+def construct_f_matrix(brownian: ArrayLike, model: Model) -> Floats:
+    """The regressor process F that defines the limit law of models 0 to 4.
+
+    `brownian` has shape (dim, steps) and holds B_0 = 0 to B_{T-1}. The null eigenvalues are
+    those of (∫dB F′)(∫FF′)⁻¹(∫F dB′).
+    """
+    path, key = real_array("brownian", brownian), find_model(model).key
+    if path.ndim != 2 or not (np.abs(path) < 1e150).all():
+        raise InputError("brownian must be a finite array of shape (dim, steps)")
+    if not isinstance(key, int):
+        raise InputError(f"construct_f_matrix covers models 0 to 4, not {key}")
+    return _core.construct_f_matrix(path, key)
+
+
+def _one_cell(
+    p_minus_r: int, n: int | None, model: Model, grid_size: int | None, seed: int | None
+) -> Plan:
+    spec, n = resolve_model(model, n)
+    return Plan((spec.law(n),), (check_dimension(p_minus_r),), seed_or_fresh(seed)).with_grid(
+        grid_size
+    )
+
+
+def _draw(
+    plan: Plan, output: Literal["trace", "both", "everything"], count: int, engine: Engine
+) -> Floats:
+    with engine.task("Simulating", count):
+        return _core.draw_null(plan, output, 0, count, engine)
+
+
+def simulate_eigenvalues(
+    p_minus_r: int,
+    n: int | None = None,
+    *,
+    model: Model,
+    n_sims: int = 100_000,
+    grid_size: int | None = None,
+    seed: int | None = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Floats:
+    """Draws of the null eigenvalues, shape (n_sims, p_minus_r), each row descending.
+
+    A row's sum is the trace statistic and its first entry the max-eigenvalue statistic.
+    `grid_size=None` is the series sampler; a number is a random walk of that many steps.
+    """
+    plan = _one_cell(p_minus_r, n, model, grid_size, seed)
+    count = whole_number("n_sims", n_sims, 1, MAX_VALUES // (plan.dims[0] + 2))
+    return _draw(plan, "everything", count, Engine(threads, progress))[:, 2:]
+
+
+def simulate_limit_distribution(
+    p_minus_r: int,
+    n: int | None,
+    model: Model = "CNR",
+    n_sims: int = 5_000,
+    grid_size: int | None = None,
+    seed: int | None = 12345,
+    use_cache: bool = True,
+    *,
+    statistic: str = "trace",
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> Floats:
+    """Draws of the trace or max-eigenvalue statistic under the null, shape (n_sims,)."""
+    plan = _one_cell(p_minus_r, n, model, grid_size, seed)
+    count = whole_number("n_sims", n_sims, 1, MAX_VALUES // 2)
+    trace = choice("statistic", statistic, STATISTICS) == "trace"
+    engine = Engine(threads, progress)
+    return cached(
+        ["draws", plan, trace, count],
+        lambda: np.ascontiguousarray(
+            _draw(plan, "trace" if trace else "both", count, engine)[:, -1]
+        ),
+        enabled=bool(use_cache) and seed is not None,
+    )
+
+
+def simulate_limit_moments(
+    p_minus_r: int,
+    n: int | None,
+    model: Model = "CNR",
+    n_sims: int = 5_000,
+    grid_size: int | None = None,
+    seed: int | None = 12345,
+    use_cache: bool = True,
+    *,
+    statistic: str = "trace",
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> tuple[float, float, Floats]:
+    """The mean, the variance and the draws of `simulate_limit_distribution`."""
+    count = whole_number("n_sims", n_sims, 2, MAX_VALUES // 2)
+    draws = simulate_limit_distribution(
+        p_minus_r, n, model, count, grid_size, seed, use_cache,
+        statistic=statistic, threads=threads, progress=progress,
+    )  # fmt: skip
+    return float(draws.mean()), float(draws.var(ddof=1)), draws

@@ -1,0 +1,1 @@
+"""The Johansen rank test and the model that follows from it."""

@@ -1,0 +1,251 @@
+"""The regression behind the rank test: ΔX_t = Π Z1_t + Φ Z2_t + ε_t."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import Floats, number, several, shown, whole_number
+from ..data.dates import month_numbers, months_apart, row_labels, timestamps
+from ..data.series import Panel, as_panel
+from ..errors import InputError
+from ..fourier import waves
+from ..models import MAX_DIMENSION, MODELS, Model, ModelSpec, Term, resolve_model
+
+MAX_LAG_ORDER = 100
+_MAX_CELLS = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Z1 is X_{t-1} and the restricted terms. Z2 is the lagged differences, the unrestricted
+    terms, seasonal dummies, impulse dummies and `exog`, in that order. Z0 is ΔX_t."""
+
+    panel: Panel
+    k: int
+    spec: ModelSpec
+    n: int
+    period: float | None
+    seasons: int
+    exog: Panel | None
+    # The rows before each break.
+    breaks: tuple[int, ...]
+
+    @property
+    def p(self) -> int:
+        return len(self.panel.names)
+
+    @property
+    def rows(self) -> int:
+        return len(self.panel) - self.k
+
+    @property
+    def lagged(self) -> int:
+        return self.p * (self.k - 1)
+
+    @property
+    def t_index(self) -> np.ndarray[Any, np.dtype[np.int64]]:
+        return np.arange(self.k + 1, len(self.panel) + 1, dtype=np.int64)
+
+    @functools.cached_property
+    def terms(self) -> tuple[tuple[Term, ...], tuple[Term, ...]]:
+        return self.spec.terms(self.n, len(self.breaks) + 1)
+
+    @functools.cached_property
+    def widths(self) -> tuple[int, int]:
+        """The columns of Z1 and of Z2."""
+        dummies = self.seasons - 1 + self.k * len(self.breaks)
+        exog = len(self.exog.names) if self.exog else 0
+        return self.p + len(self.terms[0]), self.lagged + len(self.terms[1]) + dummies + exog
+
+    @property
+    def spare_rows(self) -> int:
+        """Rows beyond the fewest with which the residual covariance has full rank."""
+        return self.rows - sum(self.widths) - self.p
+
+    @functools.cached_property
+    def matrix(self) -> Floats:
+        """[Z2 Z1 Z0]."""
+        levels, k = self.panel.values, self.k
+        changes = levels[1:] - levels[:-1]
+        blocks = [changes[k - 1 - lag : len(changes) - lag] for lag in range(1, k)]
+        blocks += self._term_columns(self.terms[1])
+        if self.seasons > 1:
+            season = (self._first_season() + np.arange(k, len(levels))) % self.seasons
+            blocks.append((season[:, None] == np.arange(self.seasons - 1)) - 1 / self.seasons)
+        if self.breaks:
+            blocks.append(1.0 * (np.arange(k, len(levels))[:, None] == self._impulse_rows()))
+        if self.exog:
+            blocks.append(self.exog.values[k:])
+        return np.concatenate(
+            [*blocks, levels[k - 1 : -1], *self._term_columns(self.terms[0]), changes[k - 1 :]],
+            axis=1,
+        )
+
+    @property
+    def z2(self) -> Floats:
+        return self.matrix[:, : self.widths[1]]
+
+    @property
+    def z1(self) -> Floats:
+        return self.matrix[:, self.widths[1] : -self.p]
+
+    @property
+    def z0(self) -> Floats:
+        return self.matrix[:, -self.p :]
+
+    def _term_columns(self, terms: tuple[Term, ...]) -> list[Floats]:
+        t = np.arange(1.0, self.rows + 1)[:, None]
+        columns = []
+        for kind, index in terms:
+            if kind == "power":
+                columns.append(t**index)
+            elif kind.startswith("regime"):
+                inside = np.searchsorted(self.breaks, t + self.k) == index
+                columns.append(inside * (t if kind == "regime_trend" else 1.0))
+            elif (kind, index) == ("sin", 1):
+                columns.append(waves(t[:, 0] / (self.period or self.rows), range(1, self.n + 1)))
+        return columns
+
+    def _first_season(self) -> int:
+        dates = timestamps(self.panel.index)
+        if dates is not None and (months_apart(dates) or 0) * self.seasons == 12:
+            return int(month_numbers(dates)[0]) % 12 * self.seasons // 12
+        return 0
+
+    def _impulse_rows(self) -> list[int]:
+        return [before + lag for before in self.breaks for lag in range(self.k)]
+
+    @functools.cached_property
+    def z1_names(self) -> list[str]:
+        return [*self.panel.names, *map(_term_name, self.terms[0])]
+
+    @functools.cached_property
+    def z2_names(self) -> list[str]:
+        return [
+            *(f"d.{name}(-{lag})" for lag in range(1, self.k) for name in self.panel.names),
+            *map(_term_name, self.terms[1]),
+            *(f"season{season}" for season in range(1, self.seasons)),
+            *(f"impulse {label}" for label in row_labels(self.panel.index, self._impulse_rows())),
+            *(self.exog.names if self.exog else ()),
+        ]
+
+    def with_values(self, values: Floats) -> Design:
+        return replace(self, panel=replace(self.panel, values=values))
+
+    def checked(self) -> Design:
+        if self.spare_rows < 1:
+            raise InputError(
+                f"too few rows: {self.p} series with k = {self.k} and these deterministic terms "
+                f"need at least {len(self.panel) - self.spare_rows + 1} rows, and the data have "
+                f"{len(self.panel)}; lower k or n, or drop a series"
+            )
+        if self.rows * (sum(self.widths) + self.p) > _MAX_CELLS:
+            raise InputError(
+                f"the regression would exceed {_MAX_CELLS:,} cells; lower k, or shorten the sample"
+            )
+        # A regime loses k rows to the presample or to impulse dummies, then fits its own terms.
+        shortest = self.k + 3
+        edges = [0, *self.breaks, len(self.panel)]
+        for start, end in itertools.pairwise(edges):
+            if end - start < shortest:
+                raise InputError(
+                    f"breaks: the regime that starts at row {start + 1} is too short; it has "
+                    f"{end - start} rows, and with k = {self.k} each needs {shortest}"
+                )
+        return self
+
+
+def _term_name(term: Term) -> str:
+    kind, index = term
+    if kind == "power":
+        return ("const", "trend")[index]
+    return {"regime": f"const{index + 1}", "regime_trend": f"trend{index + 1}"}.get(
+        kind, f"{kind}{index}"
+    )
+
+
+def _break_row(panel: Panel, value: Any) -> int:
+    """The number of rows up to and including a break."""
+    if isinstance(value, Integral) and not isinstance(value, bool) and 0 < int(value) < len(panel):
+        return int(value)
+    rows = np.arange(0)
+    if panel.index is not None:
+        dated = timestamps(panel.index) is not None
+        label = str(value) if dated and isinstance(value, Integral | pd.Period) else value
+        try:
+            rows = np.atleast_1d(np.arange(len(panel))[panel.index.get_loc(label)])
+        except (LookupError, TypeError, ValueError, OverflowError, pd.errors.InvalidIndexError):
+            rows = np.arange(0)
+    if len(rows) == 0 or rows[-1] + 1 == len(panel):
+        raise InputError(
+            f"breaks: {shown(value)} is outside the sample; give the last observation of a "
+            f"regime, as an index label or as a count of rows from 1 to {len(panel) - 1}"
+        )
+    return int(rows[-1]) + 1
+
+
+def make_design(
+    data: object,
+    k: object,
+    n: object,
+    model: object,
+    period: object = None,
+    seasons: object = None,
+    exog: object = None,
+    breaks: object = None,
+) -> Design:
+    spec, frequencies = resolve_model(model, n)
+    lag_order = whole_number("k (the VAR order in levels)", k, 1, MAX_LAG_ORDER)
+    panel = as_panel(data)
+    if len(panel.names) > MAX_DIMENSION:
+        raise InputError(
+            f"data has {len(panel.names)} columns and {len(panel)} rows, and the limit is "
+            f"{MAX_DIMENSION} series; put series in columns and dates in rows"
+        )
+    panel.require_variation("data")
+    regressors = None if exog is None else as_panel(exog, "exog", "exog")
+    if regressors:
+        panel.require_same_rows(regressors, "data and exog")
+    given = [] if breaks is None else several("breaks", breaks, allow_empty=True)
+    if given and spec not in (MODELS["CONSTANT"], MODELS["LINEAR"]):
+        raise InputError(
+            f"breaks need model 1 (constant) or model 3 (linear), not model {spec.key}"
+        )
+    if len(given) > 10:
+        raise InputError(f"breaks may list up to 10 dates, not {len(given)}")
+    return Design(
+        panel,
+        lag_order,
+        spec,
+        frequencies,
+        None if period is None else number("period", period, 2, 1e12),
+        1 if seasons is None else whole_number("seasons", seasons, 1, 366),
+        regressors,
+        tuple(sorted(_break_row(panel, value) for value in given)),
+    ).checked()
+
+
+def build_design_matrices(
+    X: object, k: int, n: int | None, model: Model
+) -> tuple[Floats, Floats, Floats, dict[str, Any]]:
+    """Z0 = ΔX_t, Z1 = X_{t-1} and the restricted terms, Z2 = the lagged differences and the
+    unrestricted terms, and a dictionary with their column names and sizes."""
+    design = make_design(X, k, n, model)
+    info = {
+        "T_eff": design.rows,
+        "spec": design.spec,
+        "z1_names": design.z1_names,
+        "z2_names": design.z2_names,
+        "p": design.p,
+        "n": design.n,
+        "k": design.k,
+        "t_index": design.t_index,
+    }
+    return design.z0.copy(), design.z1.copy(), design.z2.copy(), info

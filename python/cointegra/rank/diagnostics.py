@@ -1,0 +1,118 @@
+"""Are the residuals white, normal and of constant variance?"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, fdtrc
+
+from ..checks import Floats, whole_number
+from ..errors import InputError
+from ..report import model_tables
+from ..report.document import Document
+from ..results import Result
+from .estimates import Estimates
+
+_MIN_ROWS = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnostics(Result):
+    """`autocorrelation` has a row per order, `normality` one for the system and one per series,
+    `arch` one per series, and `roots` one per eigenvalue of the companion matrix."""
+
+    autocorrelation: pd.DataFrame
+    normality: pd.DataFrame
+    arch: pd.DataFrame
+    roots: pd.DataFrame
+    unit_roots: int
+
+    def _document(self) -> Document:
+        return model_tables.diagnostics(self)
+
+
+def _log_determinant(regressors: Floats, dependent: Floats) -> float:
+    """Of the residual sums of squares and products."""
+    triangle = np.linalg.qr(np.hstack([regressors, dependent]), mode="r")
+    return float(2 * np.log(np.abs(triangle.diagonal()[regressors.shape[1] :])).sum())
+
+
+def _autocorrelation(fit: Estimates, lags: int) -> pd.DataFrame:
+    """The Breusch-Godfrey LM test up to each order, in Rao's F form (Doornik 1996). Presample
+    residuals are zero. Orders that the sample cannot carry are left out."""
+    residuals, (rows, p) = fit.residuals, fit.residuals.shape
+    regressors = np.hstack([fit.regression.design.z2, fit.long_run])
+    base, records = _log_determinant(regressors, residuals), []
+    for order in range(1, lags + 1):
+        regressors = np.hstack([regressors, np.vstack([np.zeros((order, p)), residuals[:-order]])])
+        if rows - regressors.shape[1] < p:
+            break
+        added = p * order
+        power = np.sqrt((added**2 * p**2 - 4) / (added**2 + p**2 - 5)) if added * p > 2 else 1.0
+        df = added * p
+        df_resid = (rows - regressors.shape[1] + (added - p - 1) / 2) * power - df / 2 + 1
+        stat = np.expm1((base - _log_determinant(regressors, residuals)) / power) * df_resid / df
+        records.append((order, stat, df, df_resid, fdtrc(df, df_resid, stat)))
+    return pd.DataFrame(records, columns=["order", "stat", "df", "df_resid", "p_value"])
+
+
+def _omnibus(values: Floats) -> Floats:
+    """Doornik and Hansen's (2008) χ²(2) statistic for each standardised column."""
+    n = float(len(values))
+    skewness, kurtosis = (values**3).mean(axis=0), (values**4).mean(axis=0)
+    beta = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
+    omega = np.sqrt(2 * (beta - 1)) - 1
+    y = skewness * np.sqrt((omega - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
+    z1 = np.arcsinh(y) / np.sqrt(np.log(omega) / 2)
+
+    common = (n + 5) * (n + 7) / (6 * (n - 3) * (n + 1) * (n**2 + 15 * n - 4))
+    shape = common * ((n - 2) * (n**2 + 27 * n - 70) + skewness**2 * (n - 7) * (n**2 + 2 * n - 5))
+    chi = (kurtosis - 1 - skewness**2) * common * (n**3 + 37 * n**2 + 11 * n - 313)
+    z2 = (np.cbrt(chi / (2 * shape)) - 1 + 1 / (9 * shape)) * np.sqrt(9 * shape)
+    statistics: Floats = z1**2 + z2**2
+    return statistics
+
+
+def _chi_square_table(names: list[str], stats: Any, df: Any) -> pd.DataFrame:
+    return pd.DataFrame({"series": names, "stat": stats, "df": df, "p_value": chdtrc(df, stats)})
+
+
+def _normality(residuals: Floats, names: list[str]) -> pd.DataFrame:
+    standard = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
+    # UV′ is the data times the inverse symmetric root of their correlation matrix.
+    left, _, right = np.linalg.svd(standard, full_matrices=False)
+    system = _omnibus(left @ right * np.sqrt(len(standard))).sum()
+    return _chi_square_table(
+        ["(system)", *names], [system, *_omnibus(standard)], [2 * len(names)] + [2] * len(names)
+    )
+
+
+def _arch(residuals: Floats, names: list[str], lags: int) -> pd.DataFrame:
+    """Engle's LM test for each equation: N·R² of the squared residual on its own lags."""
+    stats = []
+    for squares in (residuals / residuals.std(axis=0)).T ** 2:
+        windows = np.lib.stride_tricks.sliding_window_view(squares, lags + 1)
+        windows = windows - windows.mean(axis=0)
+        fitted = windows[:, :-1] @ np.linalg.lstsq(windows[:, :-1], windows[:, -1], rcond=None)[0]
+        stats.append(
+            len(windows) * (fitted @ fitted) / max(windows[:, -1] @ windows[:, -1], 1e-300)
+        )
+    return _chi_square_table(names, stats, lags)
+
+
+def diagnose(fit: Estimates, lags: int) -> Diagnostics:
+    design = fit.regression.design
+    if design.rows < _MIN_ROWS:
+        raise InputError(f"diagnostics need at least {_MIN_ROWS} observations, not {design.rows}")
+    lags = whole_number("lags", lags, 1, min(100, design.rows // 2 - 1))
+    names, roots = list(design.panel.names), fit.companion_roots()
+    return Diagnostics(
+        _autocorrelation(fit, lags),
+        _normality(fit.residuals, names),
+        _arch(fit.residuals, names, lags),
+        pd.DataFrame({"real": roots.real, "imaginary": roots.imag, "modulus": np.abs(roots)}),
+        design.p - fit.rank,
+    )

@@ -1,0 +1,170 @@
+"""The error-correction model at one rank."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..checks import Floats, several, shown
+from ..errors import InputError
+from .regression import Regression
+
+_SINGULAR = 1e-8
+# Below this strength, a normalisation inflates the other coefficients fiftyfold.
+_WEAK = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """ΔX_t = α·relations′Z1_t + short_run′Z2_t + ε_t."""
+
+    regression: Regression
+    # The series on which `relations` is the identity.
+    normalized_on: tuple[int, ...]
+    alpha: Floats
+    relations: Floats
+    short_run: Floats
+    long_run: Floats
+    residuals: Floats
+
+    @property
+    def rank(self) -> int:
+        return self.alpha.shape[1]
+
+    @property
+    def sigma(self) -> Floats:
+        return self.residuals.T @ self.residuals / len(self.residuals)
+
+    @functools.cached_property
+    def standard_errors(self) -> tuple[Floats, Floats]:
+        """Of α and of `relations`, with gretl's degrees of freedom: T less the whole number of
+        free parameters per equation. A normalised coefficient has a standard error of zero."""
+        regression, design, rank = self.regression, self.regression.design, self.rank
+        z1, _ = regression.partialled()
+        (width1, width2), p = design.widths, design.p
+        freedom = design.rows - width2 - rank * (p + width1 - rank) // p
+        noise = np.linalg.qr(self.residuals, mode="r") / np.sqrt(freedom)
+        free = [row for row in range(width1) if row not in self.normalized_on]
+        z1 = z1 * regression.z1_lengths
+        relation_errors = np.zeros_like(self.relations)
+        relation_errors[free] = np.outer(
+            _inverse_lengths(z1[:, free]), _inverse_lengths(np.linalg.inv(noise).T @ self.alpha)
+        )
+        return np.outer(
+            np.linalg.norm(noise, axis=0), _inverse_lengths(z1 @ self.relations)
+        ), relation_errors
+
+    def companion_roots(self) -> np.ndarray[tuple[int], np.dtype[np.complex128]]:
+        """The eigenvalues of the levels VAR's companion matrix, by descending modulus."""
+        design, scale = self.regression.design, self.regression.z0_lengths
+        p, k = design.p, design.k
+        impact = np.eye(p) + self.alpha @ self.relations[:p].T
+        lags = self.short_run[: design.lagged].T
+        companion = np.eye(p * k, k=-p)
+        # A_i = Γ_i − Γ_{i-1}, with Γ_0 = −(I + Π) and Γ_k = 0.
+        first_rows = np.hstack([lags, np.zeros((p, p))]) - np.hstack([-impact, lags])
+        companion[:p] = first_rows * np.tile(scale, k) / scale[:, None]
+        roots = np.linalg.eigvals(companion).astype(np.complex128)
+        return roots[np.argsort(-np.abs(roots), kind="stable")]
+
+    def better_normalization(self) -> tuple[int, ...] | None:
+        """Series to normalise on instead, where the present ones hardly enter the relations."""
+        basis = _series_basis(self.regression, self.relations)
+        return _strongest(basis) if _strength(basis, self.normalized_on) < _WEAK else None
+
+
+def _inverse_lengths(matrix: Floats) -> Floats:
+    """The square roots of the diagonal of (M′M)⁻¹."""
+    lengths: Floats = np.linalg.norm(np.linalg.inv(np.linalg.qr(matrix, mode="r")), axis=1)
+    return lengths
+
+
+def _series_basis(regression: Regression, relations: Floats) -> Floats:
+    """An orthonormal basis of β, with each series measured in its own typical change."""
+    basis: Floats = np.linalg.qr(relations[: regression.design.p] * regression.z0_lengths[:, None])[
+        0
+    ]
+    return basis
+
+
+def _strength(basis: Floats, rows: tuple[int, ...]) -> float:
+    return float(np.linalg.svd(basis[list(rows)], compute_uv=False).min(initial=1.0))
+
+
+def _strongest(basis: Floats) -> tuple[int, ...]:
+    """Rows chosen as QR with pivoting would choose them."""
+    rows = []
+    for _ in range(basis.shape[1]):
+        rows.append(int(np.linalg.norm(basis, axis=1).argmax()))
+        direction = basis[rows[-1]] / np.linalg.norm(basis[rows[-1]])
+        basis = basis - np.outer(basis @ direction, direction)
+    return tuple(sorted(rows))
+
+
+def find_series(names: tuple[str, ...], normalize: object) -> tuple[int, ...]:
+    """The positions of the series in `normalize`, given by name or by position from zero."""
+    rows = []
+    for item in [] if normalize is None else several("normalize", normalize, allow_empty=True):
+        if str(item) in names:
+            rows.append(names.index(str(item)))
+        elif isinstance(item, int | np.integer) and 0 <= item < len(names):
+            rows.append(int(item))
+        else:
+            raise InputError(
+                f"normalize: there is no series {shown(item)}; choose from {', '.join(names)}"
+            )
+    if len(set(rows)) < len(rows):
+        raise InputError("normalize names a series twice, which is singular; name different series")
+    return tuple(rows)
+
+
+def estimate(
+    regression: Regression,
+    loadings: Floats,
+    vectors: Floats,
+    preferred: tuple[int, ...],
+    *,
+    insist: bool,
+) -> Estimates:
+    """The model with Π = loadings·vectors′ (in scaled units), normalised on the first series of
+    `preferred` and then on the others in order. Where that is singular, `insist` makes it an
+    error; otherwise the strongest series take their place."""
+    design, rank = regression.design, vectors.shape[1]
+    p, width2 = design.p, design.widths[1]
+    relations = vectors / regression.z1_lengths[:, None]
+    rows = (*preferred, *(row for row in range(p) if row not in preferred))[:rank]
+    basis = _series_basis(regression, relations)
+    if _strength(basis, rows) < _SINGULAR:
+        asked, rows = rows, _strongest(basis)
+        if insist:
+            singular, sound = (
+                [design.panel.names[row] for row in chosen] for chosen in (asked, rows)
+            )
+            raise InputError(
+                f"β is singular on {singular}, so it cannot be normalised there; use "
+                f"normalize={sound}"
+            )
+    block = relations[list(rows)]
+    relations = np.linalg.solve(block.T, relations.T).T
+    relations[list(rows)] = np.eye(rank)
+    alpha = regression.z0_lengths[:, None] * loadings @ block.T
+
+    top = regression.triangle[:width2]
+    remainder = top[:, -p:] - top[:, width2:-p] @ vectors @ loadings.T
+    short_run = (
+        np.linalg.solve(top[:, :width2], remainder)
+        * regression.z0_lengths
+        / regression.lengths[:width2, None]
+    )
+    long_run = design.z1 @ relations
+    residuals = design.z0 - long_run @ alpha.T - design.z2 @ short_run
+    return Estimates(regression, rows, alpha, relations, short_run, long_run, residuals)
+
+
+def estimate_at_rank(
+    regression: Regression, rank: int, preferred: tuple[int, ...] = (), *, insist: bool = False
+) -> Estimates:
+    _, vectors, loadings = regression.solution
+    return estimate(regression, loadings[:, :rank], vectors[:, :rank], preferred, insist=insist)

@@ -1,0 +1,92 @@
+"""The VAR order by information criteria."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..checks import whole_number
+from ..models import Model
+from ..report import model_tables
+from ..report.document import Document
+from ..results import Result
+from .design import MAX_LAG_ORDER, Design, make_design
+from .regression import triangular_factor
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LagOrderResult(Result):
+    """`table` has a row per k; `aic`, `bic` and `hq` are the k that each criterion prefers."""
+
+    table: pd.DataFrame
+    aic: int
+    bic: int
+    hq: int
+    T_eff: int
+
+    @property
+    def selected(self) -> int:
+        """Hannan and Quinn's choice: consistent, and less prone than BIC to too few lags."""
+        return self.hq
+
+    def _document(self) -> Document:
+        return model_tables.lag_order(self)
+
+
+def _default_maximum(design: Design) -> int:
+    """Schwert's rule, up to 12, cut so that the coefficients take at most half the rows; the
+    criteria favour the longest lag once it fits almost exactly."""
+    edges = np.diff([0, *design.breaks, len(design.panel)])
+    for k in range(
+        min(12, int(12 * (len(design.panel) / 100) ** 0.25), int(edges.min()) - 3), 1, -1
+    ):
+        longer = replace(design, k=k)
+        if sum(longer.widths) + longer.p <= longer.rows / 2:
+            return k
+    return 1
+
+
+def select_lag_order(
+    data: object,
+    k_max: int | None = None,
+    model: Model = 2,
+    n: int | None = None,
+    *,
+    period: float | None = None,
+    seasons: int | None = None,
+    exog: object = None,
+    breaks: object = None,
+) -> LagOrderResult:
+    """AIC, BIC and HQ for the unrestricted VAR in levels, k = 1..k_max, on a common sample.
+
+    Each criterion is (−2 log L + penalty × coefficients)/T.
+    """
+    design = make_design(data, 1, n, model, period, seasons, exog, breaks)
+    longest = (
+        _default_maximum(design)
+        if k_max is None
+        else whole_number("k_max", k_max, 1, MAX_LAG_ORDER)
+    )
+    design = replace(design, k=longest).checked()
+    p, rows, total = design.p, design.rows, sum(design.widths)
+    triangle, lengths = triangular_factor(design)
+    # With the lags moved last, every shorter model is a leading block of one factorisation.
+    order = [*range(design.lagged, total), *range(design.lagged), *range(total, total + p)]
+    outcomes = np.linalg.qr(triangle[:, order], mode="r")[:, -p:] * lengths[-p:]
+    widths = total - design.lagged + p * np.arange(longest)
+    log_determinants = np.array(
+        [
+            2 * np.log(np.abs(np.linalg.qr(outcomes[width:], mode="r").diagonal())).sum()
+            for width in widths
+        ]
+    )
+    loglik = -rows / 2 * (log_determinants + p * (1 + np.log(2 * np.pi / rows)))
+    penalties = {"aic": 2, "bic": np.log(rows), "hq": 2 * np.log(np.log(rows))}
+    criteria = {
+        name: (penalty * p * widths - 2 * loglik) / rows for name, penalty in penalties.items()
+    }
+    table = pd.DataFrame({"k": np.arange(1, longest + 1), "loglik": loglik, **criteria})
+    aic, bic, hq = (int(values.argmin()) + 1 for values in criteria.values())
+    return LagOrderResult(table, aic, bic, hq, rows)

@@ -1,0 +1,131 @@
+"""Reduced-rank regression from one QR factorisation; no moment matrix is ever inverted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Floats
+from ..errors import InputError
+from .design import Design
+
+# A column is collinear when its own part is no larger than the rounding of the data behind it.
+_SERIES_ROUNDING = 1e-14
+_TERM_ROUNDING = 1e-10
+
+
+class Canonical(NamedTuple):
+    """The canonical analysis of Z0 and Z1, given Z2."""
+
+    # λ/(1 − λ), descending.
+    odds: Floats
+    # The eigenvectors, scaled so that their combinations of Z1 have length one, and Z0's
+    # coefficients on those combinations.
+    vectors: Floats
+    loadings: Floats
+
+
+def canonical(triangle: Floats, regressors: int) -> Canonical:
+    """From the R factor of [Z1 Z0] given Z2, in which Z1 has `regressors` columns.
+
+    The odds are the squared singular values of R10·R00⁻¹, which keeps their digits at both ends.
+    """
+    r11, r10 = triangle[:regressors, :regressors], triangle[:regressors, regressors:]
+    left, singular, _ = np.linalg.svd(
+        r10 @ np.linalg.inv(triangle[regressors:, regressors:]), full_matrices=False
+    )
+    return Canonical(singular**2, np.linalg.solve(r11, left), r10.T @ left)
+
+
+def triangular_factor(design: Design) -> tuple[Floats, Floats]:
+    """The R factor of [Z2 Z1 Z0] with columns of length one, and the columns' true lengths."""
+    matrix, p, (width1, width2) = design.matrix, design.p, design.widths
+    lengths = np.maximum(np.sqrt(np.einsum("ij,ij->j", matrix, matrix)), 1e-150)
+    triangle = np.linalg.qr(matrix / lengths, mode="r")
+
+    floors = _TERM_ROUNDING * lengths
+    rounding = _SERIES_ROUNDING * np.maximum(lengths[width2 : width2 + p], lengths[-p:])
+    floors[: design.lagged].reshape(-1, p)[:] = floors[width2 : width2 + p] = floors[-p:] = rounding
+    sound = np.abs(triangle.diagonal()) * lengths > floors
+    if not sound.all():
+        raise InputError(_collinearity(design, int(sound.argmin()), width1, width2))
+    return triangle, lengths
+
+
+def _collinearity(design: Design, column: int, width1: int, width2: int) -> str:
+    """Names the cause. A fault among the series' own columns is a series' fault even where a
+    deterministic column, coming later, is the first to show it."""
+    p, names = design.p, design.panel.names
+    terms = [*range(design.lagged, width2), *range(width2 + p, width2 + width1)]
+    exog = list(range(width2 - len(design.exog.names), width2)) if design.exog else []
+    order = [i for i in terms if i not in exog] + exog
+    order += [
+        *range(width2, width2 + p),
+        *range(design.lagged),
+        *range(width1 + width2, width1 + width2 + p),
+    ]
+    matrix = design.matrix[:, order]
+    own = np.abs(np.linalg.qr(matrix, mode="r").diagonal())
+    weak = own <= np.linalg.norm(matrix, axis=0) * np.where(
+        np.isin(order, terms), _TERM_ROUNDING, 10 * _SERIES_ROUNDING
+    )
+    if weak.any():
+        column = order[int(weak.argmax())]
+    labels = [*design.z2_names, *design.z1_names]
+    if column in exog:
+        return (
+            f"exog: column {labels[column]!r} is collinear with the deterministic terms or the "
+            f"other exog columns after the first {design.k} rows; leave it out"
+        )
+    if column in terms:
+        return (
+            f"the term {labels[column]!r} is collinear with the other regressors; lower n, or "
+            "change period or seasons"
+        )
+    start = 0 if column < design.lagged else width2 if column < width1 + width2 else width1 + width2
+    return (
+        f"data: column {names[(column - start) % p]!r} is collinear with the other series, their "
+        "lags or the deterministic terms; leave it out"
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """`triangle` and `solution` are in units in which every column has length one."""
+
+    design: Design
+    triangle: Floats
+    lengths: Floats
+    solution: Canonical
+
+    @classmethod
+    def of(cls, design: Design) -> Regression:
+        triangle, lengths = triangular_factor(design)
+        width1, width2 = design.widths
+        return cls(design, triangle, lengths, canonical(triangle[width2:, width2:], width1))
+
+    @property
+    def z1_lengths(self) -> Floats:
+        return self.lengths[self.design.widths[1] : -self.design.p]
+
+    @property
+    def z0_lengths(self) -> Floats:
+        return self.lengths[-self.design.p :]
+
+    def partialled(self) -> tuple[Floats, Floats]:
+        """Short matrices with the same products as Z1 and Z0 given Z2."""
+        width2, p = self.design.widths[1], self.design.p
+        return self.triangle[width2:, width2:-p], self.triangle[width2:, -p:]
+
+    def statistics(self) -> Floats:
+        """The trace and the max-eigenvalue statistics, each for r = 0..p − 1."""
+        largest = self.design.rows * np.log1p(self.solution.odds)
+        return np.array([largest[::-1].cumsum()[::-1], largest])
+
+    def loglik(self, rank: int) -> float:
+        rows, p = self.design.rows, self.design.p
+        log_determinant = 2 * np.log(np.abs(self.triangle.diagonal()[-p:]) * self.z0_lengths).sum()
+        log_determinant += np.log1p(self.solution.odds[rank:]).sum()
+        return float(-rows / 2 * (log_determinant + p * (1 + np.log(2 * np.pi / rows))))

@@ -1,0 +1,142 @@
+"""Likelihood-ratio tests of linear restrictions on β and α (Johansen and Juselius 1990)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc
+
+from ..checks import Floats, real_array
+from ..errors import InputError
+from ..report import model_tables
+from ..report.document import Document
+from ..results import Result
+from .coefficients import Coefficients
+from .estimates import Estimates, estimate
+from .regression import Canonical, Regression, canonical
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RestrictionTest(Result, Coefficients):
+    """A χ² test, and the model estimated under the restriction."""
+
+    _regression: Regression
+    _estimates: Estimates
+    hypothesis: str
+    stat: float
+    df: int
+    loglik: float
+
+    @property
+    def p_value(self) -> float:
+        return float(chdtrc(self.df, self.stat))
+
+    def _document(self) -> Document:
+        return model_tables.restriction_test(self)
+
+
+def _checked(name: str, given: ArrayLike, heights: tuple[int, ...], rank: int) -> Floats:
+    matrix = real_array(name, given)
+    matrix = matrix[:, None] if matrix.ndim == 1 else matrix
+    if matrix.ndim != 2 or len(matrix) not in heights or not (np.abs(matrix) < 1e100).all():
+        wanted = " or ".join(map(str, sorted(set(heights))))
+        raise InputError(
+            f"{name} must be a finite matrix with {wanted} rows, and its shape is {matrix.shape}"
+        )
+    if not rank <= matrix.shape[1] < len(matrix):
+        raise InputError(
+            f"{name} needs at least as many columns as the rank ({rank}) and fewer than its "
+            f"{len(matrix)} rows, not {matrix.shape[1]}"
+        )
+    if not _has_rank(matrix, matrix.shape[1]):
+        raise InputError(f"{name} is rank-deficient; drop the columns that the others span")
+    return matrix
+
+
+def _has_rank(matrix: Floats, rank: int) -> bool:
+    for axis in (0, 1):
+        matrix = matrix / np.maximum(np.abs(matrix).max(axis=axis, keepdims=True), 1e-300)
+    return bool(np.linalg.matrix_rank(matrix, tol=1e-10) >= rank)
+
+
+def _solve(given: Floats, z1: Floats, z0: Floats) -> Canonical:
+    skip = given.shape[1]
+    return canonical(np.linalg.qr(np.hstack([given, z1, z0]), mode="r")[skip:, skip:], z1.shape[1])
+
+
+def _result(
+    free: Estimates, hypothesis: str, df: int, odds: Floats, loadings: Floats, vectors: Floats
+) -> RestrictionTest:
+    regression, rank = free.regression, free.rank
+    loss = np.log1p(regression.solution.odds[:rank]).sum() - np.log1p(odds[:rank]).sum()
+    stat = max(0.0, float(regression.design.rows * loss))
+    restricted = estimate(
+        regression, loadings[:, :rank], vectors[:, :rank], free.normalized_on, insist=False
+    )
+    return RestrictionTest(
+        regression, restricted, hypothesis, stat, df, regression.loglik(rank) - stat / 2
+    )
+
+
+def restrict_beta(free: Estimates, given: ArrayLike) -> RestrictionTest:
+    regression, p = free.regression, free.regression.design.p
+    z1, z0 = regression.partialled()
+    width = z1.shape[1]
+    h = _checked("H", given, (p, width), free.rank)
+    if not _has_rank(h[:p], free.rank):
+        raise InputError(
+            f"H is rank-deficient in the rows of the series: it must allow {free.rank} relations "
+            "among them"
+        )
+    if len(h) < width:
+        h = np.hstack([np.pad(h, ((0, width - p), (0, 0))), np.eye(width)[:, p:]])
+    h = h / np.abs(h).max(axis=0) * regression.z1_lengths[:, None]
+    # Orthonormal columns for the arithmetic, as combinations of H so that its zeros stay exact.
+    h = h @ np.linalg.inv(np.linalg.qr(h, mode="r"))
+    odds, vectors, loadings = _solve(z1[:, :0], z1 @ h, z0)
+    return _result(
+        free, "beta = H phi", free.rank * (width - h.shape[1]), odds, loadings, h @ vectors
+    )
+
+
+def restrict_alpha(free: Estimates, given: ArrayLike) -> RestrictionTest:
+    """The equations outside A's span carry no error correction, and are conditioned on."""
+    regression, p = free.regression, free.regression.design.p
+    z1, z0 = regression.partialled()
+    a = _checked("A", given, (p,), free.rank)
+    count = a.shape[1]
+    basis = np.linalg.qr(
+        a / np.abs(a).max(axis=0) / regression.z0_lengths[:, None], mode="complete"
+    )[0]
+    odds, vectors, loadings = _solve(z0 @ basis[:, count:], z1, z0 @ basis[:, :count])
+    loadings = basis[:, :count] @ loadings * a.any(axis=1)[:, None]
+    return _result(free, "alpha = A psi", free.rank * (p - count), odds, loadings, vectors)
+
+
+def variable_tests(free: Estimates) -> pd.DataFrame:
+    design, rank = free.regression.design, free.rank
+    if rank == design.p:
+        raise InputError(
+            f"variable_tests needs a rank below the number of series, {design.p}; fit again with "
+            "a lower rank"
+        )
+    rows = []
+    for label, restrict in (("exclusion", restrict_beta), ("weak exogeneity", restrict_alpha)):
+        for position, name in enumerate(design.panel.names):
+            test = restrict(free, np.delete(np.eye(design.p), position, axis=1))
+            rows.append((label, name, test.stat, test.df))
+    if design.n:
+        loss = free.regression.loglik(rank) - Regression.of(replace(design, n=0)).loglik(rank)
+        rows.append(
+            (
+                "exclusion",
+                "Fourier terms",
+                2 * loss,
+                2 * design.n * (rank if design.spec.z1_fourier else design.p),
+            )
+        )
+    table = pd.DataFrame(rows, columns=["test", "variable", "stat", "df"])
+    return table.assign(p_value=chdtrc(table["df"], table["stat"]))

@@ -1,0 +1,1 @@
+"""Tables and figures. Everything here reads results and computes no statistic."""

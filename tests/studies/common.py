@@ -1,0 +1,44 @@
+"""What the Monte Carlo studies share. Each is a script; the tests run small versions of them."""
+
+import sys
+import warnings
+
+import numpy as np
+
+
+def walks(rng, rows, series):
+    return rng.standard_normal((rows, series)).cumsum(axis=0)
+
+
+def share(samples, seed, outcome):
+    """The mean of `outcome(rng, i)` over independent samples."""
+    rng = np.random.default_rng(seed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        return np.mean([outcome(rng, i) for i in range(samples)], axis=0)
+
+
+def margin(rate, *samples, errors=4):
+    """`errors` standard errors of a share that rests on these independent counts of draws."""
+    return errors * np.sqrt(rate * (1 - rate) * sum(1 / count for count in samples))
+
+
+def row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def heading(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def percents(rates):
+    return " ".join(f"{100 * rate:.1f}" for rate in np.ravel(rates))
+
+
+def run(*parts):
+    """Runs the parts named on the command line, or all of them."""
+    for part in parts:
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            part()
