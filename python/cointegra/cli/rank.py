@@ -5,9 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
-from ..data.reading.periods import rows_within
 from ..errors import InputError
 from ..frequencies.selection import select_frequencies
 from ..models import STATISTICS, find_model
@@ -104,19 +101,12 @@ class Specification:
         self.notices: list[str] = frame.attrs["notices"]
         self.data = frame.drop(columns=exog)
         self.choices: list[str] = []
-        dates = frame.index if isinstance(frame.index, pd.DatetimeIndex) else None
-        periods = [
-            (date, rows_within(dates, len(frame), date, "--breaks"))
-            for date in split_list(arguments.breaks)
-        ]
-        for date, rows in periods:
-            if not 0 < rows.stop < len(frame):
-                raise InputError(f"--breaks: {date} is outside the sample, or its last date")
+        breaks = [int(date) if date.isdecimal() else date for date in split_list(arguments.breaks)]
         self.model: dict[str, Any] = keywords(arguments, "model", "period", "seasons")
         self.model |= {
             "n": self._frequencies(),
             "exog": frame[exog] if exog else None,
-            "breaks": [rows.stop for _, rows in periods],
+            "breaks": breaks,
         }
         self.k = arguments.k
         if self.k is None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ..checks import choice
+from .reading.table import read_table
 
 DATASETS = ("danish", "us_macro")
 
@@ -25,5 +26,4 @@ def load_dataset(name: str) -> pd.DataFrame:
     ``"us_macro"``: twelve United States series, 1959Q1 to 2009Q3, compiled by Skipper Seabold
     from the Federal Reserve Bank of St. Louis (FRED) and the Bureau of Labor Statistics.
     """
-    frame = pd.read_csv(dataset_path(name), index_col=0, float_precision="round_trip")
-    return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q", name="date").to_timestamp())
+    return read_table(dataset_path(name))

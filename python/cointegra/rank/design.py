@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import functools
 import itertools
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.errors import InvalidIndexError
 
 from ..checks import Floats, number, several, shown, whole_number
 from ..data.dates import month_numbers, months_apart, row_labels, timestamps
+from ..data.reading.periods import rows_within
 from ..data.series import Panel, as_panel
 from ..errors import InputError
 from ..fourier import waves
@@ -173,22 +176,23 @@ def _term_name(term: Term) -> str:
 
 def _break_row(panel: Panel, value: Any) -> int:
     """The number of rows up to and including a break."""
-    if isinstance(value, Integral) and not isinstance(value, bool) and 0 < int(value) < len(panel):
-        return int(value)
-    rows = np.arange(0)
-    if panel.index is not None:
-        dated = timestamps(panel.index) is not None
-        label = str(value) if dated and isinstance(value, Integral | pd.Period) else value
-        try:
-            rows = np.atleast_1d(np.arange(len(panel))[panel.index.get_loc(label)])
-        except (LookupError, TypeError, ValueError, OverflowError, pd.errors.InvalidIndexError):
-            rows = np.arange(0)
-    if len(rows) == 0 or rows[-1] + 1 == len(panel):
+    index, count, rows = panel.index, len(panel), 0
+    if isinstance(value, Integral) and not isinstance(value, bool) and 0 < int(value) < count:
+        rows = int(value)
+    elif isinstance(index, pd.DatetimeIndex):
+        # pandas would read "1982Q4" as a quarter of a fiscal year that it infers from the index.
+        with suppress(InputError):
+            rows = rows_within(index.tz_localize(None), count, value, "breaks").stop
+    elif index is not None:
+        with suppress(LookupError, TypeError, ValueError, OverflowError, InvalidIndexError):
+            label = str(value) if isinstance(index, pd.PeriodIndex) else value
+            rows = int(np.max(np.arange(1, count + 1)[index.get_loc(label)]))
+    if not 0 < rows < count:
         raise InputError(
-            f"breaks: {shown(value)} is outside the sample; give the last observation of a "
-            f"regime, as an index label or as a count of rows from 1 to {len(panel) - 1}"
+            f"breaks: {shown(value)} is outside the sample; give the last observation of a regime, "
+            f"as an index label or as a count of rows from 1 to {count - 1}"
         )
-    return int(rows[-1]) + 1
+    return rows
 
 
 def make_design(

@@ -97,6 +97,7 @@ DATE_FORMS = tuple(
     )
 )
 _LONGEST_VALUE = 60
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 class Kind(enum.IntEnum):
@@ -109,7 +110,11 @@ class Kind(enum.IntEnum):
 
 def tidy(text: str) -> str:
     """Single spaces between the words, and no invisible marks."""
-    return " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
+    text = " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
+    # East Asian keyboards type full-width digits.
+    if not text.isascii() and NUMBER.fullmatch(narrow := text.translate(_FULL_WIDTH)):
+        return narrow
+    return text
 
 
 def match_date(text: str) -> re.Match[str] | None:

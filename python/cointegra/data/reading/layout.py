@@ -114,10 +114,7 @@ class _Finder:
             ) or (self.values[row] and not self.remarks[row] and self.is_partial_data(row)):
                 last = row
             elif self.values[row]:
-                self.notices.append(
-                    f"left out row {self.numbers[row]} ({_first_text(self.rows[row])[:40]!r}), "
-                    "below the table"
-                )
+                self.leave_out(row, "below the table")
         return last
 
     def names_are_numbers(self, row: int) -> bool:
@@ -198,6 +195,30 @@ class _Finder:
                     "none"
                 )
 
+    def _splits_numbers(self, rows: list[list[str]]) -> bool:
+        """Whether two columns may be the halves of unquoted numbers such as 1,234.5 or 1,5."""
+        numbered = [row[0] for row in rows] == [str(i + 1) for i in range(len(rows))]
+        return self.grid.delimiter in (",", " ") and any(
+            all(re.fullmatch(r"-?\d+,(\d+|\d{3}\.\d+)", f"{row[i]},{row[i + 1]}") for row in rows)
+            for i in range(int(numbered), len(rows[0]) - 1)
+        )
+
+    def leave_out(self, row: int, reason: str) -> None:
+        self.notices.append(
+            f"left out row {self.numbers[row]} ({_first_text(self.rows[row])[:40]!r}), {reason}"
+        )
+
+    def without_undated_ends(self, first: int, last: int) -> tuple[int, int]:
+        """Units above the data and sums below it have no date where the other rows have one."""
+        dates = 2 * (self.kinds[first : last + 1] == Kind.DATE).sum(axis=0) > last + 1 - first
+        while dates.any() and (self.kinds[first, dates] <= Kind.MISSING).all():
+            self.leave_out(first, "below the header")
+            first += 1
+        while dates.any() and (self.kinds[last, dates] <= Kind.MISSING).all():
+            self.leave_out(last, "below the table")
+            last -= 1
+        return first, last
+
     def names(self, header: int | None, first: int, last: int) -> list[str]:
         names = (
             [""] * len(self.in_use)
@@ -210,8 +231,8 @@ class _Finder:
         beyond = filled[:, self.widths[header] :].any(axis=1)
         if beyond.all() and not filled[:, self.widths[header] + 1 :].any():
             # R writes no name over its row names.
-            column = [as_text(row[0]) for row in self.rows[first : last + 1]]
-            if len(set(column)) == len(column):
+            rows = [[as_text(cell) for cell in row] for row in self.rows[first : last + 1]]
+            if len({row[0] for row in rows}) == len(rows) and not self._splits_numbers(rows):
                 return ["", *names[:-1]]
         if beyond.any():
             raise InputError(
@@ -247,6 +268,7 @@ def find_table(
             raise InputError(f"header={number}: that row is empty or has no data below it")
     if first > last:
         raise InputError("it has no rows of data")
+    first, last = finder.without_undated_ends(first, last)
     names = finder.names(names_row, first, last)
     body = [row for row in range(first, last + 1) if finder.values[row] or not finder.remarks[row]]
     columns = [

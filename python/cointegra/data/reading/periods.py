@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 
+import numpy as np
 import pandas as pd
 
 from ...checks import shown
@@ -17,6 +18,8 @@ from .date_parsing import UnreadableDate, dates_from_fields
 def rows_within(dates: pd.DatetimeIndex | None, count: int, value: object, name: str) -> range:
     """The rows in the named period, or the row with this number counted from 1. The range is
     empty, at the right place, where the period holds no row."""
+    if isinstance(value, dt.datetime | np.datetime64) and not pd.isna(value):
+        value = pd.Timestamp(value).tz_localize(None)
     text = value.isoformat() if isinstance(value, dt.date) else str(value).strip()
     is_year = dates is not None and re.fullmatch(r"[12][0-9]{3}", text)
     if re.fullmatch(r"[0-9]{1,9}", text) and not is_year:

@@ -1,0 +1,112 @@
+"""The released interface. Entries in reference/interface.txt may be added to, never changed."""
+
+import ast
+import dataclasses
+import graphlib
+import inspect
+import subprocess
+import sys
+from pathlib import Path
+
+import cointegra as ci
+import pytest
+from cointegra.cli import build_parser
+
+PINNED = Path(__file__).parent / "reference" / "interface.txt"
+
+
+def describe(name, item):
+    if not callable(item):
+        return name
+    signature = inspect.signature(item)
+    parameters = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    return f"{name}{inspect.Signature(parameters)}"
+
+
+def interface():
+    fit = ci.johansen(ci.generate_f_dgp1(), 1, rank=1)
+    returned = [
+        fit.test_alpha([1, 0, 0, 0]),
+        fit.diagnostics(),
+        ci.select_lag_order(ci.generate_f_dgp1()),
+        ci.null_distribution(1, model=0),
+    ]
+    classes = [type(result) for result in returned]
+    for name in ci.__all__:
+        item = getattr(ci, name)
+        is_class = isinstance(item, type)
+        yield (
+            name
+            if is_class and item not in (ci.JohansenFourier, ci.ModelSpec)
+            else describe(name, item)
+        )
+        classes += [item] * (is_class and not issubclass(item, Exception))
+    for kind in classes:
+        fields = (
+            [field.name for field in dataclasses.fields(kind)]
+            if dataclasses.is_dataclass(kind)
+            else []
+        )
+        for member in sorted({*dir(kind), *fields}):
+            if not member.startswith("_"):
+                yield describe(f"{kind.__name__}.{member}", getattr(kind, member, None))
+    for command, parser in build_parser()._subparsers._group_actions[0].choices.items():
+        yield from (
+            f"cointegra {command} {flag}"
+            for action in parser._actions
+            for flag in action.option_strings
+        )
+
+
+def test_names_signatures_and_flags_are_as_released():
+    assert sorted(interface()) == PINNED.read_text().splitlines()
+
+
+def test_importing_is_light_silent_and_writes_nothing(cache):
+    script = (
+        "import sys, cointegra; print(*{'matplotlib', 'scipy.stats', 'rich', 'jinja2'} & "
+        "set(sys.modules), end='')"
+    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert (run.stdout, run.stderr, list(cache.iterdir())) == (b"", b"", [])
+
+
+@pytest.mark.parametrize(
+    ("module", "extra", "call"),
+    [
+        (
+            "pyarrow.parquet",
+            "store",
+            lambda path: ci.simulate_critical_values(store=path, keep_draws=True),
+        ),
+        (
+            "xlrd",
+            "excel",
+            lambda path: path.write_bytes(b"\xd0\xcf\x11\xe0") and ci.read_table(path),
+        ),
+    ],
+)
+def test_a_missing_extra_names_its_install_command(module, extra, call, monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(ImportError, match=rf'pip install "cointegra\[{extra}\]"'):
+        call(tmp_path / "target")
+
+
+def test_imports_run_one_way():
+    root, graph = Path(ci.__file__).parent, {}
+    for path in root.rglob("*.py"):
+        parts = path.relative_to(root).with_suffix("").parts
+        graph[parts] = set()
+        for node in ast.parse(path.read_text("utf-8")).body:
+            if isinstance(node, ast.ImportFrom) and node.level:
+                target = (*parts[: -node.level], *(node.module.split(".") if node.module else ()))
+                graph[parts] |= {target, *((*target, alias.name) for alias in node.names)}
+    # A cycle raises here.
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) >= len(graph)
+    methods = {"rank", "breaks", "frequencies", "cli"}
+    assert not [
+        target
+        for source, targets in graph.items()
+        for target in targets
+        if source[0] in ("report", "null", "data") and target[:1] and target[0] in methods
+    ]

@@ -1,0 +1,122 @@
+"""Interrupts, progress, threads, processes and limits."""
+
+import multiprocessing
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import cointegra as ci
+import numpy as np
+import pytest
+
+PRELUDE = (
+    "import cointegra as ci, numpy as np; w = np.random.default_rng(0).normal(size=(20_000, "
+    "9)).cumsum(0)\n"
+)
+
+
+def every_kernel(seed):
+    data = ci.generate_f_dgp1(80, seed)
+    return [
+        ci.simulate_limit_distribution(3, 1, n_sims=300, seed=seed).sum(),
+        ci.johansen(data, 2, inference="wild", n_boot=19, seed=seed).trace_stats["cv_90"].sum(),
+        ci.coint_hatemi_j(data["x1"], data["x2"], n_sims=19, verbose=False)
+        .critical_values[0.1]
+        .sum(),
+    ]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_child_processes_work_after_the_parent_has(method):
+    expected = ci.simulate_limit_distribution(3, 1, "CNR", 500, None, 1, False)
+    with multiprocessing.get_context(method).Pool(1) as pool:
+        found = pool.apply_async(
+            ci.simulate_limit_distribution, (3, 1, "CNR", 500, None, 1, False)
+        ).get(60)
+        result = pool.apply_async(
+            ci.coint_hatemi_j, (expected[:80].cumsum(), expected[80:160])
+        ).get(60)
+    np.testing.assert_array_equal(found, expected)
+    assert result == ci.coint_hatemi_j(expected[:80].cumsum(), expected[80:160])
+
+
+def test_calls_from_several_threads_equal_calls_in_turn():
+    with ThreadPoolExecutor(6) as executor:
+        together = list(executor.map(every_kernel, [1, 2, 3] * 4))
+    assert together == [every_kernel(seed) for seed in (1, 2, 3)] * 4
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "ci.simulate_eigenvalues(50, model=0, grid_size=10**8)",
+        "ci.simulate_critical_values(n_sims=10**10)",
+        "ci.coint_hatemi_j(w[:, 0], w[:, 1:], inference='table')",
+        "ci.johansen(w, 2, inference='bootstrap', n_boot=10**6)",
+    ],
+)
+def test_ctrl_c_answers_within_a_second(call):
+    script = (
+        f"{PRELUDE}print(flush=True)\ntry: {call}\nexcept KeyboardInterrupt: print('stopped', "
+        "flush=True)"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, text=True
+    ) as process:
+        process.stdout.readline()
+        time.sleep(0.7)
+        sent = time.monotonic()
+        process.send_signal(signal.SIGINT)
+        assert process.stdout.readline() == "stopped\n"
+        assert time.monotonic() - sent < 1
+
+
+def test_progress_goes_to_standard_error_and_only_when_wanted(capsys):
+    ci.simulate_critical_values(0, 2, n_sims=1_000)
+    assert capsys.readouterr() == ("", "")
+    ci.simulate_critical_values(0, 2, n_sims=1_000, progress=True)
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert "Simulating" in printed.err and "100%" in printed.err
+
+
+def test_an_unknown_instruction_set_is_named(monkeypatch):
+    monkeypatch.setenv("COINTEGRA_SIMD", "mmx")
+    with pytest.raises(ci.InputError, match=r"'mmx'.*scalar"):
+        ci.simulate_eigenvalues(1, model=0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
+def test_requests_past_a_limit_are_refused_at_once_under_a_memory_cap():
+    calls = [
+        "ci.simulate_eigenvalues(2, model=0, n_sims=10**13)",
+        "ci.simulate_eigenvalues(5_000, model=0)",
+        "ci.simulate_eigenvalues(2, model=0, grid_size=10**13)",
+        "ci.simulate_eigenvalues(2, model=0, threads=10**6)",
+        "ci.simulate_limit_distribution(2, 1, n_sims=10**13)",
+        "ci.simulate_critical_values(n_sims=10**13)",
+        "ci.simulate_critical_values(dims=range(1, 10**13))",
+        "ci.null_distribution(5_000, model=1)",
+        "ci.johansen(w.T, 1)",
+        "ci.johansen(w, 10**9)",
+        "ci.johansen(w, 2, inference='wild', n_boot=10**13)",
+        "ci.break_critical_values(10**9, 1)",
+        "ci.break_critical_values(200, 1, n_sims=10**13)",
+        "ci.select_frequencies(w, 10**9)",
+        "ci.fourier_basis(10**13, 1)",
+        "ci.generate_f_dgp1(10**13)",
+    ]
+    script = (
+        PRELUDE + "import resource, time; resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))\n"
+    )
+    for call in calls:
+        script += (
+            f"start = time.process_time()\ntry: {call}\nexcept ci.InputError: "
+            "print(time.process_time() - start < 1)\n"
+        )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == [
+        "True"
+    ] * len(calls)
