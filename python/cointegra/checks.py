@@ -9,7 +9,7 @@ import secrets
 from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,11 +39,14 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number strictly between the bounds."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
+    too_long = isinstance(value, int) and value.bit_length() > 1000
+    real = isinstance(value, Real) and not isinstance(value, bool) and not too_long
+    result = float(cast(float, value)) if real else math.nan
+    if not low < result < high:
         bounds = f" between {low:g} and {high:g}" if math.isfinite(high) else ""
         above = f" above {low:g}" if math.isfinite(low) else ""
         raise InputError(f"{name} must be a finite number{bounds or above}, not {shown(value)}")
-    return float(value)
+    return result
 
 
 def probability(name: str, value: object) -> float:
@@ -52,6 +55,12 @@ def probability(name: str, value: object) -> float:
         text = value.strip()
         value = round(float(text[:-1]) / 100, 12) if text.endswith("%") else float(text)
     return number(name, value, 0.0, 1.0)
+
+
+def optional_text(name: str, value: object) -> str | None:
+    if value is None or isinstance(value, str):
+        return value
+    raise InputError(f"{name} must be text, not {shown(value)}")
 
 
 def choice(name: str, value: object, options: Sequence[str]) -> str:

@@ -86,7 +86,8 @@ def test_a_far_tail_gets_no_digits():
 def test_the_latex_compiles_and_fits_the_page(results, tmp_path):
     tables = [result.to_latex(NAMES[1], "tab:" + kind) for kind, result in results.items()]
     tables.append(ci.format_trace_latex(results["rank"].trace_stats, "LNR", 1, NAMES[2], NAMES[1]))
-    preamble = r"\documentclass{article}\usepackage[margin=1in]{geometry}\usepackage{booktabs}\begin{document}"
+    preamble = r"\documentclass{article}\usepackage[margin=1in]{geometry}"
+    preamble += r"\usepackage{booktabs}\begin{document}"
     (tmp_path / "a.tex").write_text(
         preamble + "\\clearpage\n".join(tables) + r"\end{document}", "utf-8"
     )

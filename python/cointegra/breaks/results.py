@@ -90,7 +90,7 @@ class BreakTestResult(Result, Mapping[str, Any]):
         if self._draws is None:
             return None
         return pd.Series(
-            upper_p_values(-self._draws.values, -self.statistics.to_numpy()),
+            upper_p_values(-self._draws.values, -np.array(self.statistics)),
             index=STATISTICS,
             name="p_value",
         )

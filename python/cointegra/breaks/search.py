@@ -11,6 +11,7 @@ from ..checks import choice, probability, seed_or_fresh, whole_number
 from ..data.dates import row_labels
 from ..data.series import Panel, as_panel, as_single_series
 from ..errors import InputError
+from ..linalg import r_factor
 from ..monte_carlo import require_enough_draws
 from ..runtime import Engine
 from .calibration import MAX_SIMS, bootstrap_draws, simulated_draws
@@ -39,7 +40,7 @@ def _combine(y: object, x: object) -> Panel:
 def _require_independent(panel: Panel, options: SearchOptions) -> None:
     fixed = np.arange(len(panel))[:, None] ** np.arange(2 if options.model == 2 else 1)
     columns = np.hstack([fixed, panel.values[:, 1:]])
-    own = np.abs(np.linalg.qr(columns, mode="r").diagonal()) / np.linalg.norm(columns, axis=0)
+    own = np.abs(r_factor(columns).diagonal()) / np.linalg.norm(columns, axis=0)
     if own.min() < 1e-12:
         name = panel.names[int((own < 1e-12).argmax()) - fixed.shape[1] + 1]
         raise InputError(

@@ -145,9 +145,8 @@ class Specification:
             arguments, "inference", "n_boot", "statistic", "sig_level", "rank"
         ) | engine_keywords(arguments)
         normalize = self.file.find(self.data, self.file.names(arguments.normalize)) or None
-        return johansen(
-            self.data, self.k, **(self.model | options | {"normalize": normalize} | changes)
-        )
+        options |= {"normalize": normalize}
+        return johansen(self.data, self.k, **(self.model | options | changes))
 
 
 def _joined(main: Document, extra: Document) -> Document:

@@ -99,7 +99,7 @@ def run(arguments: Arguments) -> None:
         "n": [int(n) if re.fullmatch(r"[0-9]{1,9}", n) else n for n in split_list(arguments.n)],
         "levels": split_list(arguments.levels),
     }
-    options = {name: items for name, items in lists.items() if items} | {
+    options: dict[str, Any] = {name: items for name, items in lists.items() if items} | {
         "dims": _dimensions(arguments)
     }
     options |= keywords(arguments, "n_sims", "grid_size", "store", "keep_draws") | engine_keywords(

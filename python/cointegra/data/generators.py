@@ -50,7 +50,7 @@ def generate_nf_dgp1(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
 
 def generate_nf_dgp2(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
     """Two series of rank 1, with a sharp level shift at 40% of the sample."""
-    return _non_fourier(T, seed, lambda u: -0.05 * (u >= 0.4))
+    return _non_fourier(T, seed, lambda u: np.where(u >= 0.4, -0.05, 0.0))
 
 
 def generate_nf_dgp3(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
@@ -99,7 +99,7 @@ def sample_jgb_data(T: int = 108, seed: int | None = 7) -> pd.DataFrame:
         0.06 * rng.standard_normal(rows), maturity
     )
     for t in range(1, rows):
-        deviations[t] += 0.3 * deviations[t - 1]
+        deviations[t] += 0.1 * deviations[t - 1]
     bonds = call_rate[:, None] + np.outer(1.4 + cycle, maturity) + deviations
     frame = pd.DataFrame(
         np.column_stack([bonds, call_rate]),

@@ -143,10 +143,8 @@ def _from_pandas(
         raise InputError(f"{argument} holds dates and no numbers")
     index = frame.index
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        ticks = index.asi8  # type: ignore[union-attr]
-        ordered = ticks[1:] > ticks[:-1]
-        if index.hasnans or not ordered.all():
-            row = int(index.isna().argmax() if index.hasnans else ordered.argmin() + 1)
+        if not (index.is_monotonic_increasing and index.is_unique):
+            row = int(np.argmin(index[1:] > index[:-1])) + 1
             raise InputError(
                 f"{argument}: the date of row {row + 1} ({index[row]}) does not follow the one "
                 "before; sort the rows by date and remove duplicates"

@@ -11,6 +11,7 @@ from scipy.special import chdtrc
 from ..checks import Floats, choice, several, shown, whole_number
 from ..data.series import as_single_series
 from ..errors import InputError
+from ..linalg import r_factor
 from ..report import frequency_tables
 from ..report.document import Document
 from ..results import Result
@@ -54,7 +55,7 @@ def _autoregression(u: Floats, lags: int) -> Floats:
 
 def _maic_lags(u: Floats, max_lags: int) -> int:
     """Ng and Perron's (2001) modified AIC. All the nested regressions share one QR."""
-    rows, triangle = len(u) - 1 - max_lags, np.linalg.qr(_autoregression(u, max_lags), mode="r")
+    rows, triangle = len(u) - 1 - max_lags, r_factor(_autoregression(u, max_lags))
     if np.abs(triangle.diagonal()).min() < 1e-10:
         raise InputError("it follows an exact recursion, so it has no noise to test against")
     projections = triangle[:, -1]
@@ -79,10 +80,10 @@ def _bias_correction(tau: float, percentile: float, rows: int, regressors: int, 
 
 def _quadratic_spectral_variance(v: Floats) -> float:
     """Over all lags, with Andrews' AR(1) bandwidth."""
-    rows, rho = len(v), v[1:] @ v[:-1] / (v[:-1] @ v[:-1])
+    rows, rho = len(v), float(v[1:] @ v[:-1] / (v[:-1] @ v[:-1]))
     bandwidth = 1.3221 * (4 * rho**2 * rows / max((1 - rho) ** 4, 1e-12)) ** 0.2
     covariances = np.fft.irfft(np.abs(np.fft.rfft(v, 2 * rows)) ** 2)[:rows] / rows
-    z = 1.2 * np.pi * np.arange(1, rows) / max(bandwidth, 1e-6)
+    z = 1.2 * np.pi * np.arange(1, rows) / np.maximum(bandwidth, 1e-6)
     return float(covariances[0] + 6 * ((np.sin(z) / z - np.cos(z)) / z**2) @ covariances[1:])
 
 
@@ -134,7 +135,7 @@ class WaldTest:
         y, u = centred / scale, u / scale
 
         lags = _maic_lags(u, self.max_lags)
-        triangle = np.linalg.qr(_autoregression(u, lags), mode="r")
+        triangle = r_factor(_autoregression(u, lags))
         weights, squares = np.linalg.inv(triangle[:-1, :-1])[0], triangle[-1, -1] ** 2
         alpha = 1 + float(weights @ triangle[:-1, -1])
         error = float(np.sqrt(squares / (rows - 2 * lags - 2) * (weights @ weights)))
@@ -150,7 +151,7 @@ class WaldTest:
         others = [column for column in range(int(used == 1), regressors) if column not in last]
         levels = np.column_stack([self.columns[:, others + last], y])
         filtered = np.vstack([np.sqrt(1 - used**2) * levels[0], levels[1:] - used * levels[:-1]])
-        triangle = np.linalg.qr(filtered, mode="r")
+        triangle = r_factor(filtered)
         if used < 1:
             long_run = squares / (rows - lags)
         else:

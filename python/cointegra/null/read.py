@@ -7,9 +7,9 @@ import os
 
 import pandas as pd
 
-from ..checks import file_path
+from ..checks import file_path, whole_number
 from ..errors import InputError
-from ..models import MODELS, Model, find_model
+from ..models import MAX_FREQUENCIES, MODELS, Model, check_dimension, find_model
 from . import parquet
 from .dat import read_dat
 from .draws import MAX_VALUES
@@ -30,6 +30,8 @@ def read_draws(
     """
     location = file_path("path", path)
     key = None if model is None else find_model(model).key
+    p_minus_r = None if p_minus_r is None else check_dimension(p_minus_r)
+    n = None if n is None else whole_number("n", n, 0, MAX_FREQUENCIES)
 
     def wanted(*cell: object) -> bool:
         return all(

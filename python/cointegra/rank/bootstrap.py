@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _core
 from ..checks import Floats
+from ..linalg import r_factor
 from ..runtime import Engine
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
@@ -54,7 +55,7 @@ def _whitened(design: Design) -> Design:
     values = design.panel.values
     if design.spec.has_constant:
         values = values - values.mean(axis=0)
-    return design.with_values(values @ np.linalg.inv(np.linalg.qr(design.z0, mode="r")))
+    return design.with_values(values @ np.linalg.inv(r_factor(design.z0)))
 
 
 def replicate(design: Design, wild: bool, count: int, seed: int, engine: Engine) -> Replications:

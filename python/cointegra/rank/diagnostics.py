@@ -11,6 +11,7 @@ from scipy.special import chdtrc, fdtrc
 
 from ..checks import Floats, whole_number
 from ..errors import InputError
+from ..linalg import log_determinant
 from ..report import model_tables
 from ..report.document import Document
 from ..results import Result
@@ -34,18 +35,12 @@ class Diagnostics(Result):
         return model_tables.diagnostics(self)
 
 
-def _log_determinant(regressors: Floats, dependent: Floats) -> float:
-    """Of the residual sums of squares and products."""
-    triangle = np.linalg.qr(np.hstack([regressors, dependent]), mode="r")
-    return float(2 * np.log(np.abs(triangle.diagonal()[regressors.shape[1] :])).sum())
-
-
 def _autocorrelation(fit: Estimates, lags: int) -> pd.DataFrame:
     """The Breusch-Godfrey LM test up to each order, in Rao's F form (Doornik 1996). Presample
     residuals are zero. Orders that the sample cannot carry are left out."""
     residuals, (rows, p) = fit.residuals, fit.residuals.shape
     regressors = np.hstack([fit.regression.design.z2, fit.long_run])
-    base, records = _log_determinant(regressors, residuals), []
+    base, records = log_determinant(np.hstack([regressors, residuals]), regressors.shape[1]), []
     for order in range(1, lags + 1):
         regressors = np.hstack([regressors, np.vstack([np.zeros((order, p)), residuals[:-order]])])
         if rows - regressors.shape[1] < p:
@@ -54,7 +49,14 @@ def _autocorrelation(fit: Estimates, lags: int) -> pd.DataFrame:
         power = np.sqrt((added**2 * p**2 - 4) / (added**2 + p**2 - 5)) if added * p > 2 else 1.0
         df = added * p
         df_resid = (rows - regressors.shape[1] + (added - p - 1) / 2) * power - df / 2 + 1
-        stat = np.expm1((base - _log_determinant(regressors, residuals)) / power) * df_resid / df
+        stat = (
+            np.expm1(
+                (base - log_determinant(np.hstack([regressors, residuals]), regressors.shape[1]))
+                / power
+            )
+            * df_resid
+            / df
+        )
         records.append((order, stat, df, df_resid, fdtrc(df, df_resid, stat)))
     return pd.DataFrame(records, columns=["order", "stat", "df", "df_resid", "p_value"])
 

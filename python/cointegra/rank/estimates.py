@@ -9,6 +9,7 @@ import numpy as np
 
 from ..checks import Floats, several, shown
 from ..errors import InputError
+from ..linalg import r_factor
 from .regression import Regression
 
 _SINGULAR = 1e-8
@@ -31,7 +32,7 @@ class Estimates:
 
     @property
     def rank(self) -> int:
-        return self.alpha.shape[1]
+        return len(self.normalized_on)
 
     @property
     def sigma(self) -> Floats:
@@ -45,7 +46,7 @@ class Estimates:
         z1, _ = regression.partialled()
         (width1, width2), p = design.widths, design.p
         freedom = design.rows - width2 - rank * (p + width1 - rank) // p
-        noise = np.linalg.qr(self.residuals, mode="r") / np.sqrt(freedom)
+        noise = r_factor(self.residuals) / np.sqrt(freedom)
         free = [row for row in range(width1) if row not in self.normalized_on]
         z1 = z1 * regression.z1_lengths
         relation_errors = np.zeros_like(self.relations)
@@ -77,7 +78,7 @@ class Estimates:
 
 def _inverse_lengths(matrix: Floats) -> Floats:
     """The square roots of the diagonal of (M′M)⁻¹."""
-    lengths: Floats = np.linalg.norm(np.linalg.inv(np.linalg.qr(matrix, mode="r")), axis=1)
+    lengths: Floats = np.linalg.norm(np.linalg.inv(r_factor(matrix)), axis=1)
     return lengths
 
 
@@ -147,7 +148,7 @@ def estimate(
                 f"normalize={sound}"
             )
     block = relations[list(rows)]
-    relations = np.linalg.solve(block.T, relations.T).T
+    relations = np.linalg.solve(block.T, relations.T).T.astype(np.float64)
     relations[list(rows)] = np.eye(rank)
     alpha = regression.z0_lengths[:, None] * loadings @ block.T
 

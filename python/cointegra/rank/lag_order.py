@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import whole_number
+from ..linalg import log_determinant, r_factor
 from ..models import Model
 from ..report import model_tables
 from ..report.document import Document
@@ -74,14 +75,9 @@ def select_lag_order(
     triangle, lengths = triangular_factor(design)
     # With the lags moved last, every shorter model is a leading block of one factorisation.
     order = [*range(design.lagged, total), *range(design.lagged), *range(total, total + p)]
-    outcomes = np.linalg.qr(triangle[:, order], mode="r")[:, -p:] * lengths[-p:]
+    outcomes = r_factor(triangle[:, order])[:, -p:] * lengths[-p:]
     widths = total - design.lagged + p * np.arange(longest)
-    log_determinants = np.array(
-        [
-            2 * np.log(np.abs(np.linalg.qr(outcomes[width:], mode="r").diagonal())).sum()
-            for width in widths
-        ]
-    )
+    log_determinants = np.array([log_determinant(outcomes[width:]) for width in widths])
     loglik = -rows / 2 * (log_determinants + p * (1 + np.log(2 * np.pi / rows)))
     penalties = {"aic": 2, "bic": np.log(rows), "hq": 2 * np.log(np.log(rows))}
     criteria = {

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..checks import Floats
 from ..errors import InputError
+from ..linalg import r_factor
 from .design import Design
 
 # A column is collinear when its own part is no larger than the rounding of the data behind it.
@@ -43,7 +44,7 @@ def triangular_factor(design: Design) -> tuple[Floats, Floats]:
     """The R factor of [Z2 Z1 Z0] with columns of length one, and the columns' true lengths."""
     matrix, p, (width1, width2) = design.matrix, design.p, design.widths
     lengths = np.maximum(np.sqrt(np.einsum("ij,ij->j", matrix, matrix)), 1e-150)
-    triangle = np.linalg.qr(matrix / lengths, mode="r")
+    triangle = r_factor(matrix / lengths)
 
     floors = _TERM_ROUNDING * lengths
     rounding = _SERIES_ROUNDING * np.maximum(lengths[width2 : width2 + p], lengths[-p:])
@@ -67,7 +68,7 @@ def _collinearity(design: Design, column: int, width1: int, width2: int) -> str:
         *range(width1 + width2, width1 + width2 + p),
     ]
     matrix = design.matrix[:, order]
-    own = np.abs(np.linalg.qr(matrix, mode="r").diagonal())
+    own = np.abs(r_factor(matrix).diagonal())
     weak = own <= np.linalg.norm(matrix, axis=0) * np.where(
         np.isin(order, terms), _TERM_ROUNDING, 10 * _SERIES_ROUNDING
     )

@@ -11,6 +11,7 @@ from scipy.special import chdtrc
 
 from ..checks import Floats, real_array
 from ..errors import InputError
+from ..linalg import r_factor
 from ..report import model_tables
 from ..report.document import Document
 from ..results import Result
@@ -64,7 +65,7 @@ def _has_rank(matrix: Floats, rank: int) -> bool:
 
 def _solve(given: Floats, z1: Floats, z0: Floats) -> Canonical:
     skip = given.shape[1]
-    return canonical(np.linalg.qr(np.hstack([given, z1, z0]), mode="r")[skip:, skip:], z1.shape[1])
+    return canonical(r_factor(np.hstack([given, z1, z0]))[skip:, skip:], z1.shape[1])
 
 
 def _result(
@@ -95,7 +96,7 @@ def restrict_beta(free: Estimates, given: ArrayLike) -> RestrictionTest:
         h = np.hstack([np.pad(h, ((0, width - p), (0, 0))), np.eye(width)[:, p:]])
     h = h / np.abs(h).max(axis=0) * regression.z1_lengths[:, None]
     # Orthonormal columns for the arithmetic, as combinations of H so that its zeros stay exact.
-    h = h @ np.linalg.inv(np.linalg.qr(h, mode="r"))
+    h = h @ np.linalg.inv(r_factor(h))
     odds, vectors, loadings = _solve(z1[:, :0], z1 @ h, z0)
     return _result(
         free, "beta = H phi", free.rank * (width - h.shape[1]), odds, loadings, h @ vectors
@@ -112,7 +113,7 @@ def restrict_alpha(free: Estimates, given: ArrayLike) -> RestrictionTest:
         a / np.abs(a).max(axis=0) / regression.z0_lengths[:, None], mode="complete"
     )[0]
     odds, vectors, loadings = _solve(z0 @ basis[:, count:], z1, z0 @ basis[:, :count])
-    loadings = basis[:, :count] @ loadings * a.any(axis=1)[:, None]
+    loadings = basis[:, :count] @ loadings * (np.abs(a).max(axis=1, keepdims=True) > 0)
     return _result(free, "alpha = A psi", free.rank * (p - count), odds, loadings, vectors)
 
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .break_tables import TEST_NAMES
-from .document import percent
 from .style import BLUE, GREEN, GREY, VERMILION, Size, legend_below, panels, set_title, time_axis
 
 if TYPE_CHECKING:
@@ -49,7 +48,7 @@ def plot_breaks(result: BreakTestResult, figsize: Size | None = None) -> Figure:
                 )[0]
                 axes.plot(x[rows - 1], profile[rows - 1], "o", color=colour, markersize=4)
             if critical is not None and np.isfinite(value := critical.to_numpy()[position, 1]):
-                legend[f"{percent(critical.columns[1])} critical value"] = axes.axhline(
+                legend["5% critical value"] = axes.axhline(
                     value, color="black", linewidth=0.9, linestyle=":"
                 )
             axes.set(xlim=top.get_xlim(), ylabel=name)

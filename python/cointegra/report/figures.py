@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import probability, real_array, several, whole_number
+from ..checks import optional_text, probability, real_array, several, whole_number
 from ..data.series import as_panel
 from ..errors import InputError
 from ..models import MAX_DIMENSION, Model, resolve_model
@@ -68,6 +68,7 @@ def plot_limit_density(
         max(law.ppf(0.999) for law in laws.values()),
         600,
     )
+    title = optional_text("title", title)
     title = title or f"Limit densities, model {next(iter(cases))[0].key}, p − r = {p_minus_r}"
     with panels(1, 1, figsize, 3.4, title) as (figure, (axes,)):
         lines = []

@@ -89,10 +89,8 @@ def _disagreements(analysis: Analysis) -> list[str]:
             and (rejected != bool(rank)).any()
         ):
             name = break_tables.TEST_NAMES[test["breaks"]].partition(",")[0]
-            found.append(
-                f"the {name} finds cointegration with {rejected.sum() or 'none'} of its three "
-                "statistics"
-            )
+            count = ("none", "one", "two", "all")[int(rejected.sum())]
+            found.append(f"{count} of the three statistics of the {name} found cointegration")
     return found
 
 

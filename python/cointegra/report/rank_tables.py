@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -68,6 +69,7 @@ def _coefficient_table(
     columns = [Column("variable", "Variable")]
     records: list[dict[str, Any]] = [{"variable": label} for label in labels]
     for relation in range(values.shape[1]):
+        parts: list[tuple[str, str, Callable[[float], str], Floats]]
         parts = [(f"relation_{relation + 1}", f"ec{relation + 1}", significant, values)]
         if errors is not None:
             parts.append(

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import choice
+from ..checks import choice, optional_text
 from . import escaping
 from .document import Document, Table, is_blank
 
@@ -98,6 +98,7 @@ def _latex_table(table: Table, caption: str, label: str | None, notes: list[str]
 
 def latex(document: Document, caption: str | None = None, label: str | None = None) -> str:
     """The main table gets the caption, the label, and the facts and verdict as its note."""
+    caption, label = optional_text("caption", caption), optional_text("label", label)
     main, *others = (page for table in document.tables for page in table.pages(rows=40))
     notes = [
         *(f"{name}: {value}." for name, value in document.facts),
@@ -124,6 +125,7 @@ def templates() -> jinja2.Environment:
 
 
 def html(document: Document, caption: str | None = None) -> str:
+    caption = optional_text("caption", caption)
     return templates().get_template("fragment.html").render(document=document, caption=caption)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..checks import number, several
+from ..checks import number, optional_text, several
 from ..data.dates import timestamps
 from ..errors import InputError
 from . import escaping
@@ -73,7 +73,7 @@ def panels(
             raise InputError("figsize must be a width and a height in inches")
     with plt.rc_context(_settings()):
         figure = plt.figure(figsize=(size[0], size[1]), layout="constrained")
-        if title:
+        if optional_text("title", title):
             figure.suptitle(escaping.matplotlib(title), wrap=True)
         yield figure, [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
 

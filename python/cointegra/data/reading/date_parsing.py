@@ -152,6 +152,7 @@ def numeric_dates(cells: Sequence[Cell], *, serials: bool) -> pd.DatetimeIndex |
         values = np.array([float(text.replace(",", ".")) for text in texts])
     except ValueError:
         values = np.full(len(texts), np.nan)
+    values[~(np.abs(values) < 1e9)] = np.nan
     # As a number, October 1974 loses its last zero.
     padded = (
         [f"{value:.2f}" for value in values]

@@ -174,10 +174,7 @@ class _Finder:
         for row in range(header + 1, first):
             if self.values[row]:
                 return header, row
-            self.notices.append(
-                f"left out row {self.numbers[row]} ({_first_text(self.rows[row])[:40]!r}), below "
-                "the header"
-            )
+            self.leave_out(row, "below the header")
         return header, first
 
     def _refuse_doubtful_first_row(self, row: int) -> None:

@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from ...checks import Floats, choice, several, shown
+from ...checks import Floats, choice, optional_text, several, shown
 from ...errors import InputError, warn
 from ..dates import row_labels
 from .calendar import find_calendar, require_no_gap, time_order
@@ -240,6 +240,7 @@ def read_table(
         choice("gaps", gaps, GAP_RULES) == "drop",
         missing is None,
     )
+    encoding = optional_text("encoding", encoding)
     content, name = read_bytes(path)
     notices: list[str] = []
     try:
