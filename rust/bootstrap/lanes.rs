@@ -7,7 +7,7 @@ use super::plain;
 use crate::error::{Result, require};
 use crate::linalg::basis::Basis;
 use crate::linalg::eigen::EigenSolver;
-use crate::linalg::matrix::{Matrix, dot};
+use crate::linalg::matrix::{Matrix, dot, reduce_row};
 use crate::linalg::products::{BLOCK, Column, add_fixed, add_upper, zero_columns};
 use crate::runtime::isa::{vectorized, with_simd};
 use crate::runtime::lanes::{Lanes, Spread};
@@ -86,6 +86,9 @@ struct Worker<'a, S: Simd> {
     deterministic: Matrix<S>,
     /// The moments of [lagged differences, restricted terms, levels, ΔX], given the rest of Z2.
     moments: Matrix<S>,
+    /// Their LDL′ factor as far as the regressors go, and one over its diagonal.
+    factor: Matrix<S>,
+    inverses: Vec<Lanes<S>>,
     /// [Σ | C], where Σ is the residual moment matrix and CC′ is what Z1 explains.
     split: Matrix<S>,
     explained: Matrix<S>,
@@ -106,6 +109,8 @@ impl<'a, S: Simd> Worker<'a, S> {
             stochastic: Matrix::zeros(simd, width, width),
             deterministic: Matrix::zeros(simd, model.unrestricted.ncols() + restricted, width),
             moments: Matrix::zeros(simd, width + restricted, width + restricted),
+            factor: Matrix::zeros(simd, width + restricted, width + restricted),
+            inverses: Lanes::zeros(simd, width + restricted),
             split: Matrix::zeros(simd, p, 2 * p + restricted),
             explained: Matrix::zeros(simd, p, p),
             solver: EigenSolver::new(simd, p),
@@ -238,19 +243,23 @@ impl<'a, S: Simd> Worker<'a, S> {
         let p = self.explained.rows;
         let (lagged, regressors) = (self.state.len() - p, self.moments.rows - p);
         let mut trusted = 1.0.spread(self.simd);
-        for pivot in 0..regressors {
-            trusted = self.moments[pivot][pivot].above(self.floors[pivot]).select(trusted, 0.0);
-            let inverse = self.moments[pivot][pivot].recip();
-            self.moments.eliminate(pivot, inverse);
-            if pivot >= lagged {
-                let scale = inverse.sqrt();
-                for i in 0..p {
-                    self.split[i][p + pivot - lagged] = self.moments[pivot][regressors + i] * scale;
+        let size = self.moments.rows;
+        for i in 0..size {
+            let (done, rest) = self.factor.entries.split_at_mut(i * size);
+            let (row, pivots) = (&mut rest[i..size], &self.inverses[..i.min(regressors)]);
+            reduce_row(row, &self.moments[i][i..], [(done, pivots)], size);
+            if i >= regressors {
+                self.split[i - regressors][i - regressors..p].copy_from_slice(row);
+                continue;
+            }
+            trusted = row[0].above(self.floors[i]).select(trusted, 0.0);
+            self.inverses[i] = row[0].recip();
+            if i >= lagged {
+                let scale = self.inverses[i].sqrt();
+                for j in 0..p {
+                    self.split[j][p + i - lagged] = row[regressors - i + j] * scale;
                 }
             }
-        }
-        for i in 0..p {
-            self.split[i][i..p].copy_from_slice(&self.moments[regressors + i][regressors + i..]);
         }
         for i in 0..p {
             trusted = self.split[i][i].above(self.floors[regressors + i]).select(trusted, 0.0);

@@ -75,7 +75,7 @@ pub fn eliminate<S: Simd>(
 pub type WeightedRows<'a, S> = (&'a [Lanes<S>], &'a [Lanes<S>]);
 
 /// One row of an LDL′ factor, from the diagonal on: `start` less weight·r[0]·r for the matching
-/// end r of every row in `sources`. Short rows stay in registers throughout.
+/// end r of every row in `sources`. The sums stay in registers, up to ten at a time.
 #[inline(always)]
 pub fn reduce_row<S: Simd, const N: usize>(
     row: &mut [Lanes<S>],
@@ -83,41 +83,43 @@ pub fn reduce_row<S: Simd, const N: usize>(
     sources: [WeightedRows<S>; N],
     stride: usize,
 ) {
-    macro_rules! in_registers {
+    let mut done = 0;
+    while row.len() - done > 10 {
+        reduce_part::<S, N, 8>(row, start, sources, stride, done);
+        done += 8;
+    }
+    macro_rules! last_part {
         ($($width:literal)*) => {
-            match row.len() {
-                $($width => {
-                    let mut sums = [start[0]; $width];
-                    sums.copy_from_slice(&start[..$width]);
-                    subtract_rows(&mut sums, sources, stride);
-                    row.copy_from_slice(&sums);
-                })*
-                _ => {
-                    row.copy_from_slice(start);
-                    subtract_rows(row, sources, stride);
-                }
+            match row.len() - done {
+                $($width => reduce_part::<S, N, $width>(row, start, sources, stride, done),)*
+                _ => {}
             }
         };
     }
-    in_registers!(3 4 5 6 7 8 9 10)
+    last_part!(1 2 3 4 5 6 7 8 9 10)
 }
 
 #[inline(always)]
-fn subtract_rows<S: Simd, const N: usize>(
-    sums: &mut [Lanes<S>],
+fn reduce_part<S: Simd, const N: usize, const WIDTH: usize>(
+    row: &mut [Lanes<S>],
+    start: &[Lanes<S>],
     sources: [WeightedRows<S>; N],
     stride: usize,
+    from: usize,
 ) {
+    let mut sums = [start[0]; WIDTH];
+    sums.copy_from_slice(&start[from..][..WIDTH]);
     for source in 0..N {
         let (rows, weights) = sources[source];
-        for (row, &weight) in rows.chunks_exact(stride).zip(weights) {
-            let end = &row[stride - sums.len()..];
-            let factor = end[0] * weight;
-            for j in 0..sums.len() {
-                sums[j] = sums[j].minus_product(factor, end[j]);
+        for (other, &weight) in rows.chunks_exact(stride).zip(weights) {
+            let end = &other[stride - row.len()..];
+            let (factor, values) = (end[0] * weight, &end[from..][..WIDTH]);
+            for j in 0..WIDTH {
+                sums[j] = sums[j].minus_product(factor, values[j]);
             }
         }
     }
+    row[from..][..WIDTH].copy_from_slice(&sums);
 }
 
 #[inline(always)]

@@ -88,17 +88,10 @@ def test_twenty_regressors():
     assert search(data[:, 0], data[:, 1:])["cv_za"] is None
 
 
-def test_the_seven_variances_differ(data):
-    smooth = lfilter([1], [1, -0.8], data, axis=0)
-    assert (
-        len(
-            {
-                round(search(smooth[:, 0], smooth[:, 1], varm=varm)["Zt_min"], 6)
-                for varm in range(1, 8)
-            }
-        )
-        == 7
-    )
+def test_the_seven_variances_differ_where_the_errors_are_autocorrelated():
+    data = np.log(ci.load_dataset("us_macro")[["realcons", "realdpi"]])
+    values = [search(*data.T.to_numpy(), varm=varm)["Zt_min"] for varm in range(1, 8)]
+    assert np.diff(sorted(values)).min() > 0.01
 
 
 @pytest.mark.parametrize("model", [1, 2, 3])

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..checks import Floats, shown
 from ..errors import InputError
-from .dates import row_labels
+from .dates import row_labels, timestamps
 
 # Squares of values beyond these bounds leave the range of a double.
 _LARGEST, _SMALLEST = 1e100, 1e-100
@@ -142,13 +142,13 @@ def _from_pandas(
     elif cells.dtype.kind in "mM":
         raise InputError(f"{argument} holds dates and no numbers")
     index = frame.index
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        if not (index.is_monotonic_increasing and index.is_unique):
-            row = int(np.argmin(index[1:] > index[:-1])) + 1
-            raise InputError(
-                f"{argument}: the date of row {row + 1} ({index[row]}) does not follow the one "
-                "before; sort the rows by date and remove duplicates"
-            )
+    dates = timestamps(index)
+    if dates is not None and not (dates.is_monotonic_increasing and dates.is_unique):
+        row = int(np.argmin(dates[1:] > dates[:-1])) + 1
+        raise InputError(
+            f"{argument}: the date of row {row + 1} ({index[row]}) does not follow the one "
+            "before; sort the rows by date and remove duplicates"
+        )
     numbered = index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index)))
     return cells, tuple(map(str, frame.columns.tolist())), None if numbered else index
 
