@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from typing import cast
+import functools
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .checks import Floats
 
 
+@functools.lru_cache(maxsize=64)
+def _upper_mask(rows: int, columns: int) -> NDArray[np.bool_]:
+    return np.arange(rows)[:, None] <= np.arange(columns)
+
+
 def r_factor(matrix: Floats) -> Floats:
     """R with R′R = M′M. Its diagonal holds each column's distance from those before it."""
-    return cast(Floats, np.linalg.qr(matrix, mode="r"))
+    # On matrices this small, NumPy's own masking of the triangle takes as long as the QR.
+    packed = np.linalg.qr(matrix, mode="raw")[0].T[: matrix.shape[1]]
+    triangle: Floats = packed * _upper_mask(*packed.shape)
+    return triangle
 
 
 def log_determinant(matrix: Floats, given: int = 0) -> float:

@@ -169,7 +169,12 @@ def rank():
     }
     against((lambda: coint_johansen(YIELDS, 0, 2), 1, 100), cases)
     cases = {
-        "frequency selection: fjohansen / ours": (lambda: ci.select_frequencies(YIELDS), 1, 5, 2)
+        "frequency selection: fjohansen / ours": (
+            lambda: ci.select_frequencies(YIELDS).per_series,
+            1,
+            5,
+            2,
+        )
     }
     against((lambda: fjohansen.select_frequencies(YIELDS), 1, 3), cases)
 

@@ -64,12 +64,12 @@ def plain_wald(y, frequencies, p_d, tested, percentile):
     ), alpha
 
 
-@pytest.mark.parametrize("root", [1, 0.8, 0.3, -0.6])
+@pytest.mark.parametrize(("root", "rows"), [(1, 180), (1, 600), (0.8, 180), (-0.6, 180)])
 @pytest.mark.parametrize(
     ("frequencies", "p_d", "tested"), [([1], 0, [1]), ([1, 2, 3], 1, [2]), ([2, 7], 1, [2, 7])]
 )
-def test_the_statistic_equals_the_plain_steps(root, frequencies, p_d, tested):
-    y = lfilter([1, 0.3], [1, -root], np.random.default_rng(1).standard_normal(180))
+def test_the_statistic_equals_the_plain_steps(root, rows, frequencies, p_d, tested):
+    y = lfilter([1, 0.3], [1, -root], np.random.default_rng(1).standard_normal(rows))
     for version, percentile in zip(
         ("median-unbiased", "upper-biased"), tau_percentiles(tuple(frequencies), p_d)
     ):

@@ -19,13 +19,25 @@ from .wald import MAX_FREQUENCY_COUNT, WaldTest
 class FrequencySelectionResult(Result):
     """`per_series` has each series' own choice, `n_selected` their maximum, `detail` every step."""
 
-    n_selected: int
-    per_series: pd.DataFrame
-    detail: pd.DataFrame
+    _chosen: dict[str, int]
+    _steps: list[tuple[str, int, int, int, float, int, float, bool]]
     n_max: int
     p_d: int
     sig_level: float
     version: str
+
+    @property
+    def n_selected(self) -> int:
+        return max(self._chosen.values())
+
+    @functools.cached_property
+    def per_series(self) -> pd.DataFrame:
+        return pd.DataFrame(self._chosen.items(), columns=["series", "n_selected"])
+
+    @functools.cached_property
+    def detail(self) -> pd.DataFrame:
+        columns = ["series", "step", "n", "tested_freq", "stat", "df", "p_value", "reject"]
+        return pd.DataFrame(self._steps, columns=columns)
 
     def _document(self) -> Document:
         return frequency_tables.selection(self)
@@ -58,17 +70,7 @@ def _select(
             if test.p_value <= sig_level:
                 chosen[name] = n
                 break
-    return FrequencySelectionResult(
-        max(chosen.values()),
-        pd.DataFrame({"series": list(chosen), "n_selected": list(chosen.values())}),
-        pd.DataFrame(
-            steps, columns=["series", "step", "n", "tested_freq", "stat", "df", "p_value", "reject"]
-        ),
-        n_max,
-        int(p_d),
-        sig_level,
-        version,
-    )
+    return FrequencySelectionResult(chosen, steps, n_max, int(p_d), sig_level, version)
 
 
 def select_frequencies_univariate(

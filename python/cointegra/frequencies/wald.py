@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from .percentiles import tau_percentiles, trend_columns
 VERSIONS = ("median-unbiased", "upper-biased")
 MAX_FREQUENCY_COUNT = 50
 _MIN_ROWS, _MAX_ROWS = 20, 200_000
+_ROWS_FOR_FFT = 500
 _A = 10
 
 
@@ -49,8 +51,9 @@ class PSYTestResult(Result):
 def _autoregression(u: Floats, lags: int) -> Floats:
     """Columns u_{t-1}, Δu_{t-1}, …, Δu_{t-lags}, Δu_t."""
     changes = u[1:] - u[:-1]
-    rows = len(changes) - lags
-    return np.array([u[lags:-1], *(changes[lags - i :][:rows] for i in (*range(1, lags + 1), 0))]).T
+    columns = changes[np.arange(lags, len(changes))[:, None] - np.arange(lags + 2) % (lags + 1)]
+    columns[:, 0] = u[lags:-1]
+    return columns
 
 
 def _maic_lags(u: Floats, max_lags: int) -> int:
@@ -75,14 +78,17 @@ def _bias_correction(tau: float, percentile: float, rows: int, regressors: int, 
             percentile * (_A + percentile) * (half + rows)
         )
         return half * tau / rows - count / (tau + c2 * (tau + _A))
-    return half * tau / rows - count / tau if tau > -np.sqrt(count * rows) else 0.0
+    return half * tau / rows - count / tau if tau > -math.sqrt(count * rows) else 0.0
 
 
 def _quadratic_spectral_variance(v: Floats) -> float:
     """Over all lags, with Andrews' AR(1) bandwidth."""
     rows, rho = len(v), float(v[1:] @ v[:-1] / (v[:-1] @ v[:-1]))
     bandwidth = 1.3221 * (4 * rho**2 * rows / max((1 - rho) ** 4, 1e-12)) ** 0.2
-    covariances = np.fft.irfft(np.abs(np.fft.rfft(v, 2 * rows)) ** 2)[:rows] / rows
+    if rows < _ROWS_FOR_FFT:
+        covariances = np.correlate(v, v, "full")[rows - 1 :] / rows
+    else:
+        covariances = np.fft.irfft(np.abs(np.fft.rfft(v, 2 * rows)) ** 2)[:rows] / rows
     z = 1.2 * np.pi * np.arange(1, rows) / np.maximum(bandwidth, 1e-6)
     return float(covariances[0] + 6 * ((np.sin(z) / z - np.cos(z)) / z**2) @ covariances[1:])
 
@@ -129,8 +135,8 @@ class WaldTest:
         rows, regressors = self.columns.shape
         centred = y - y.mean()
         u = centred - self.basis @ (centred @ self.basis)
-        scale = float(np.linalg.norm(u))
-        if scale <= 1e-13 * np.linalg.norm(y):
+        scale = math.sqrt(u @ u)
+        if scale <= 1e-13 * math.sqrt(y @ y):
             raise InputError("it equals its trend exactly, so it has no noise to test against")
         y, u = centred / scale, u / scale
 
@@ -149,8 +155,9 @@ class WaldTest:
         last = [first_wave + 2 * self.frequencies.index(j) + i for j in tested for i in (0, 1)]
         # Full differencing wipes out the constant, which a generalised inverse would ignore.
         others = [column for column in range(int(used == 1), regressors) if column not in last]
-        levels = np.column_stack([self.columns[:, others + last], y])
-        filtered = np.vstack([np.sqrt(1 - used**2) * levels[0], levels[1:] - used * levels[:-1]])
+        levels = np.concatenate([self.columns[:, others + last], y[:, None]], axis=1)
+        filtered = levels * math.sqrt(1 - used**2)
+        filtered[1:] = levels[1:] - used * levels[:-1]
         triangle = r_factor(filtered)
         if used < 1:
             long_run = squares / (rows - lags)
