@@ -10,7 +10,7 @@ use crate::linalg::eigen::EigenSolver;
 use crate::linalg::matrix::{Matrix, dot, reduce_row};
 use crate::linalg::products::{BLOCK, Column, add_fixed, add_upper, zero_columns};
 use crate::runtime::isa::{vectorized, with_simd};
-use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::lanes::{Buffer, Lanes, Spread};
 use crate::runtime::pool::Run;
 use crate::runtime::random::Stream;
 
@@ -79,8 +79,8 @@ struct Worker<'a, S: Simd> {
     model: &'a NullModel,
     tables: &'a Tables,
     /// The series over one block: the state s_t, then ΔX_t.
-    block: Vec<Column<Lanes<S>>>,
-    state: Vec<Lanes<S>>,
+    block: Buffer<Column<Lanes<S>>>,
+    state: Buffer<Lanes<S>>,
     /// The block's sums of products with itself, and with the deterministic columns.
     stochastic: Matrix<S>,
     deterministic: Matrix<S>,
@@ -88,12 +88,12 @@ struct Worker<'a, S: Simd> {
     moments: Matrix<S>,
     /// Their LDL′ factor as far as the regressors go, and one over its diagonal.
     factor: Matrix<S>,
-    inverses: Vec<Lanes<S>>,
+    inverses: Buffer<Lanes<S>>,
     /// [Σ | C], where Σ is the residual moment matrix and CC′ is what Z1 explains.
     split: Matrix<S>,
     explained: Matrix<S>,
     solver: EigenSolver<S>,
-    floors: Vec<Lanes<S>>,
+    floors: Buffer<Lanes<S>>,
 }
 
 impl<'a, S: Simd> Worker<'a, S> {
@@ -166,7 +166,7 @@ impl<'a, S: Simd> Worker<'a, S> {
                 self.advance(t, &self.tables.drift[(start + t) * p..][..p]);
             }
             if steps < BLOCK {
-                for column in &mut self.block {
+                for column in &mut *self.block {
                     column[steps..].fill(Lanes::zero(simd));
                 }
             }
@@ -191,7 +191,7 @@ impl<'a, S: Simd> Worker<'a, S> {
                 changes[i][t] += sum + drift[i];
             }
         }
-        for (column, &value) in states.iter_mut().zip(&self.state) {
+        for (column, &value) in states.iter_mut().zip(&*self.state) {
             column[t] = value;
         }
         let (lags, levels) = self.state.split_at_mut(size - p);

@@ -6,7 +6,7 @@ use super::moments::Moments;
 use super::options::{LagRule, Options, SIGNIFICANT_T, USUAL_MAX_LAG};
 use crate::linalg::matrix::reduce_row;
 use crate::runtime::isa::vectorized;
-use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
 /// The matrices order the variables Δu_{t-1}, …, Δu_{t-P}, u_{t-1}, Δu_t, with P = `max_lag`.
 pub struct Adf<S: Simd> {
@@ -16,13 +16,13 @@ pub struct Adf<S: Simd> {
     hurdles: Vec<f64>,
     changes: Moments<S>,
     /// The sums of products over the common sample.
-    common: Vec<Lanes<S>>,
+    common: Buffer<Lanes<S>>,
     /// Their LDL′ factor by rows, and one over its diagonal.
-    factor: Vec<Lanes<S>>,
-    inverses: Vec<Lanes<S>>,
+    factor: Buffer<Lanes<S>>,
+    inverses: Buffer<Lanes<S>>,
     /// The rows before the common sample, and −1 in the lanes that can use them.
-    early_rows: Vec<Lanes<S>>,
-    early_weights: Vec<Lanes<S>>,
+    early_rows: Buffer<Lanes<S>>,
+    early_weights: Buffer<Lanes<S>>,
 }
 
 impl<S: Simd> Adf<S> {

@@ -2,15 +2,15 @@
 
 use pulp::Simd;
 
-use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
 pub struct Moments<S: Simd> {
     /// Σ u_t u_{t-j} for j = 0..=lags.
-    pub sums: Vec<Lanes<S>>,
+    pub sums: Buffer<Lanes<S>>,
     /// The first `lags` values, from the first on.
-    pub head: Vec<Lanes<S>>,
+    pub head: Buffer<Lanes<S>>,
     /// The last `lags` values, from the last back.
-    pub tail: Vec<Lanes<S>>,
+    pub tail: Buffer<Lanes<S>>,
 }
 
 impl<S: Simd> Moments<S> {

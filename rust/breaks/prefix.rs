@@ -5,7 +5,7 @@ use pulp::Simd;
 use super::direct::pilot_bandwidth;
 use super::options::{CAPPED_COEFFICIENT, Candidates, LongRunVariance};
 use super::sample::Sample;
-use crate::runtime::lanes::Lanes;
+use crate::runtime::lanes::{Buffer, Lanes};
 
 /// Beyond 1 GB of prefix sums, the search sums each candidate's residuals instead.
 const MAX_ENTRIES: usize = 1 << 27;
@@ -147,8 +147,8 @@ impl Prefix {
 
 /// A different edge in each lane.
 pub struct LaneEdge<S: Simd> {
-    sums: Vec<Lanes<S>>,
-    rows: Vec<Lanes<S>>,
+    sums: Buffer<Lanes<S>>,
+    rows: Buffer<Lanes<S>>,
 }
 
 impl<S: Simd> LaneEdge<S> {

@@ -5,18 +5,18 @@ use pulp::Simd;
 use super::moments::Moments;
 use super::prefix::{Edge, Prefix, Shape};
 use crate::linalg::matrix::{dot, eliminate};
-use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
 /// A regressor whose remaining sum of squares is below this share of n is left out.
 const SMALL_PIVOT: f64 = 1e-8;
 
 /// One regime, in which u_t = θ′z_t.
 pub struct Regime<S: Simd> {
-    pub theta: Vec<Lanes<S>>,
+    pub theta: Buffer<Lanes<S>>,
     /// θ′θ, to which the rounding error of the sums is proportional; ∞ where θ is unreliable.
     pub size: Lanes<S>,
     pub moments: Moments<S>,
-    scratch: Vec<Lanes<S>>,
+    scratch: Buffer<Lanes<S>>,
 }
 
 impl<S: Simd> Regime<S> {

@@ -13,7 +13,7 @@ use super::regimes::{Regime, fit_level_shifts, residual};
 use super::sample::Sample;
 use crate::error::{Result, require};
 use crate::runtime::isa::{vectorized, with_simd};
-use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::lanes::{Buffer, Lanes, Spread};
 use crate::runtime::pool::Run;
 
 /// A candidate whose sums of squares fall below this share of the terms that they were found
@@ -197,7 +197,7 @@ struct Worker<'a, S: Simd> {
     closing: LaneEdge<S>,
     opening: LaneEdge<S>,
     regimes: [Regime<S>; 3],
-    residuals: Vec<Lanes<S>>,
+    residuals: Buffer<Lanes<S>>,
     moments: Moments<S>,
     adf: Adf<S>,
     phillips: Phillips<S>,

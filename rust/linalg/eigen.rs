@@ -6,7 +6,7 @@ use pulp::Simd;
 
 use super::matrix::{Matrix, dot};
 use crate::runtime::isa::vectorized;
-use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
 /// Far more than either method needs; the bound only keeps a NaN from looping for ever.
 const MAX_ITERATIONS: usize = 60;
@@ -14,9 +14,9 @@ const MAX_ITERATIONS: usize = 60;
 pub struct EigenSolver<S: Simd> {
     simd: S,
     work: Matrix<S>,
-    image: Vec<Lanes<S>>,
-    diagonal: Vec<Lanes<S>>,
-    squared_off_diagonal: Vec<Lanes<S>>,
+    image: Buffer<Lanes<S>>,
+    diagonal: Buffer<Lanes<S>>,
+    squared_off_diagonal: Buffer<Lanes<S>>,
 }
 
 impl<S: Simd> EigenSolver<S> {
@@ -211,7 +211,7 @@ mod tests {
     fn check(plain: DMatrix<f64>) {
         let (simd, size) = (pulp::Scalar, plain.nrows());
         let mut matrix = Matrix::zeros(simd, size, size);
-        matrix.entries = plain.iter().map(|value| value.spread(simd)).collect();
+        matrix.entries.iter_mut().zip(&plain).for_each(|(entry, value)| entry.raw = *value);
         let mut expected: Vec<f64> = plain.symmetric_eigenvalues().iter().copied().collect();
         expected.sort_by(|a, b| b.total_cmp(a));
 

@@ -4,13 +4,13 @@ use std::ops::{Index, IndexMut};
 
 use pulp::Simd;
 
-use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
 #[derive(Clone)]
 pub struct Matrix<S: Simd> {
     pub rows: usize,
     pub columns: usize,
-    pub entries: Vec<Lanes<S>>,
+    pub entries: Buffer<Lanes<S>>,
 }
 
 impl<S: Simd> Matrix<S> {

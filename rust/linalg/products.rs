@@ -4,7 +4,7 @@ use pulp::Simd;
 
 use super::matrix::Matrix;
 use crate::runtime::isa::vectorized;
-use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::lanes::{Buffer, Lanes, Spread, buffer};
 
 /// Steps in a block: 24 columns of AVX2 vectors then fit the first-level cache. The order of
 /// the draws depends on it, so it is the same for every instruction set.
@@ -13,8 +13,8 @@ pub const BLOCK: usize = 32;
 /// One variable over one block of steps.
 pub type Column<T> = [T; BLOCK];
 
-pub fn zero_columns<S: Simd>(simd: S, count: usize) -> Vec<Column<Lanes<S>>> {
-    vec![[Lanes::zero(simd); BLOCK]; count]
+pub fn zero_columns<S: Simd>(simd: S, count: usize) -> Buffer<Column<Lanes<S>>> {
+    buffer([Lanes::zero(simd); BLOCK], count)
 }
 
 /// sums[i][j] += Σ_t columns[i][t]·columns[j][t] for j ≥ i. Entries below the diagonal are

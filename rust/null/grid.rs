@@ -79,7 +79,7 @@ impl Grid {
                 let (levels, increments) = path.block.split_at_mut(dim);
                 streams.fill_normals(increments.as_flattened_mut());
                 for ((levels, increments), position) in
-                    levels.iter_mut().zip(&*increments).zip(&mut position)
+                    levels.iter_mut().zip(&*increments).zip(&mut *position)
                 {
                     let mut level = *position;
                     for t in 0..BLOCK {
@@ -90,7 +90,7 @@ impl Grid {
                 }
                 let remaining = self.steps - block * BLOCK;
                 if remaining < BLOCK {
-                    for column in &mut path.block {
+                    for column in &mut *path.block {
                         column[remaining..].fill(Lanes::zero(simd));
                     }
                 }

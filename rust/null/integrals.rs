@@ -5,7 +5,7 @@ use pulp::Simd;
 
 use crate::linalg::matrix::Matrix;
 use crate::linalg::products::{Column, add_fixed, add_upper, zero_columns};
-use crate::runtime::lanes::Lanes;
+use crate::runtime::lanes::{Buffer, Lanes};
 
 /// Both samplers write B and dB as coordinates in an orthonormal basis of functions (steps, or
 /// Legendre polynomials), so that each integral is a sum of products of coordinates.
@@ -17,7 +17,7 @@ pub struct Integrals<S: Simd> {
     /// [∫fB′ | ∫f dB′], a row for each deterministic term f.
     pub deterministic: Matrix<S>,
     /// The current block of coordinates: `dim` columns of B, then `dim` of dB.
-    pub block: Vec<Column<Lanes<S>>>,
+    pub block: Buffer<Column<Lanes<S>>>,
 }
 
 impl<S: Simd> Integrals<S> {

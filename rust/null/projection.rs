@@ -12,7 +12,7 @@ use super::terms::{Law, Term};
 use crate::error::{Result, require};
 use crate::linalg::matrix::{Matrix, subtract_multiple};
 use crate::runtime::isa::vectorized;
-use crate::runtime::lanes::{Lanes, Spread};
+use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
 /// One orthonormal function, as sparse weights on the terms.
 struct Direction {
@@ -66,7 +66,7 @@ pub struct NullMatrix<S: Simd> {
     pub gram: Matrix<S>,
     diagonal_only: bool,
     sums: Matrix<S>,
-    direction: Vec<Lanes<S>>,
+    direction: Buffer<Lanes<S>>,
     rows_taken: usize,
     rows_dropped: usize,
 }

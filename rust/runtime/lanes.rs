@@ -5,7 +5,16 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
+use aligned_vec::{AVec, CACHELINE_ALIGN};
 use pulp::Simd;
+
+/// Storage that starts on a cache line. A plain `Vec` is aligned to 16 bytes only, so half of
+/// its vectors may straddle two lines.
+pub type Buffer<T> = AVec<T>;
+
+pub fn buffer<T: Copy>(value: T, count: usize) -> Buffer<T> {
+    AVec::from_iter(CACHELINE_ALIGN, std::iter::repeat_n(value, count))
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Lanes<S: Simd> {
@@ -82,8 +91,8 @@ impl<S: Simd> Lanes<S> {
         Self { simd, raw: bytemuck::Zeroable::zeroed() }
     }
 
-    pub fn zeros(simd: S, count: usize) -> Vec<Self> {
-        vec![Self::zero(simd); count]
+    pub fn zeros(simd: S, count: usize) -> Buffer<Self> {
+        buffer(Self::zero(simd), count)
     }
 
     #[inline(always)]

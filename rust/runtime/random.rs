@@ -124,7 +124,7 @@ impl<S: Simd> LaneStreams<S> {
             }
             *self = streams;
             for [radii, words] in groups.iter_mut() {
-                *radii = radius(words);
+                *radii = minus_log(words);
             }
             for [first, second] in groups.iter_mut() {
                 rotate(first, second);
@@ -186,11 +186,11 @@ fn polynomial<S: Simd>(x: &Group<S>, coefficients: &[f64; 5]) -> Group<S> {
     values
 }
 
-/// √(−log u) for a uniform u in (0, 1], so that variates reach 7.4 standard deviations.
+/// −log u for a uniform u in (0, 1], so that variates reach 7.4 standard deviations.
 ///
 /// With u = 2ᵉ·m and m within √2 of 1, log m = 2 atanh s for s = (m − 1)/(m + 1).
 #[inline(always)]
-fn radius<S: Simd>(words: &Group<S>) -> Group<S> {
+fn minus_log<S: Simd>(words: &Group<S>) -> Group<S> {
     const TWO_TO_52: f64 = (1u64 << 52) as f64;
     let (simd, lowest) = (words[0].simd, FRAC_1_SQRT_2.to_bits());
     let (mut minus_exponent, mut s, mut square) = (*words, *words, *words);
@@ -208,12 +208,12 @@ fn radius<S: Simd>(words: &Group<S>) -> Group<S> {
     }
     let mut values = polynomial(&square, &TWICE_ATANH_OVER_X);
     for i in 0..GROUP {
-        values[i] = (minus_exponent[i] * LN_2).minus_product(s[i], values[i]).sqrt();
+        values[i] = (minus_exponent[i] * LN_2).minus_product(s[i], values[i]);
     }
     values
 }
 
-/// Turns radii r and their words into √2·r·cos θ and √2·r·sin θ, for a uniform angle θ.
+/// Turns each −log u and its word into r·cos θ and r·sin θ, for r = √(−2 log u) and a uniform θ.
 ///
 /// For φ within π/4 of zero, cos φ ∓ sin φ covers the first quadrant, and the two lowest bits
 /// give the signs.
@@ -223,6 +223,8 @@ fn rotate<S: Simd>(radii: &mut Group<S>, words: &mut Group<S>) {
     let simd = radii[0].simd;
     let (mut phi, mut square) = (*words, *words);
     for i in 0..GROUP {
+        // Here the divider is idle, and the root overlaps with the polynomials.
+        radii[i] = radii[i].sqrt();
         let bits = shift_left(simd.transmute_u64s_f64s(words[i].raw), RADIUS_BITS);
         phi[i] = (-CENTRE * FRAC_PI_2)
             .spread(simd)
@@ -290,11 +292,11 @@ mod tests {
     }
 
     #[test]
-    fn the_radius_holds_at_the_ends_of_its_range() {
+    fn the_logarithm_holds_at_the_ends_of_its_range() {
         let words = [0, 1 << 24, 1 << 63, u64::MAX].map(|word| from_bits(pulp::Scalar, word));
         let uniforms = [1.0, 1.0 - 2f64.powi(-40), 0.5, 2f64.powi(-40)];
-        for (fast, u) in radius(&words).iter().zip(uniforms) {
-            assert!((fast.raw.powi(2) + u.ln()).abs() <= -1e-10 * u.ln(), "{u}");
+        for (fast, u) in minus_log(&words).iter().zip(uniforms) {
+            assert!((fast.raw + u.ln()).abs() <= -1e-10 * u.ln(), "{u}");
         }
     }
 }
