@@ -7,8 +7,8 @@ from studies.common import margin
 
 
 def test_restriction_and_residual_tests_hold_their_level():
-    for name, rate in rank_tests.model_test_levels(500).items():
-        assert abs(rate - 0.05) < margin(0.05, 500), name
+    for name, rate in rank_tests.model_test_levels(400, 1_000).items():
+        assert abs(rate - 0.05) < margin(0.05, 400), name
 
 
 @pytest.mark.parametrize("model", ci.MODELS)

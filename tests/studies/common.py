@@ -39,6 +39,7 @@ def percents(rates):
 
 def run(*parts):
     """Runs the parts named on the command line, or all of them."""
+    warnings.simplefilter("ignore", UserWarning)
     for part in parts:
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

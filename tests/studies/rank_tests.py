@@ -43,7 +43,7 @@ def predicted_level(rows, p, k, model, n):
     return int(found[1]) if found else None
 
 
-def model_test_levels(samples, rows=400):
+def model_test_levels(samples, rows):
     """True restrictions and white residuals, in a system of rank 1."""
 
     def outcome(rng, _):
@@ -167,9 +167,11 @@ def known_breaks():
 
 
 def model_tests():
-    rates = model_test_levels(3_000)
-    heading(*rates)
-    row(*map(percents, rates.values()))
+    for rows in (400, 2_000):
+        rates = model_test_levels(2_000, rows)
+        if rows == 400:
+            heading("rows", *rates)
+        row(rows, *map(percents, rates.values()))
 
 
 if __name__ == "__main__":

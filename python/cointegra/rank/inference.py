@@ -79,11 +79,12 @@ class LimitLaws:
     def likely_level(self, sig_level: float) -> float:
         """Roughly how often the limit trace test rejects a true r = 0 at this sample size.
 
-        The statistic is inflated much as Bartlett's correction for a multivariate regression
-        says: by T/(T − m), with m the columns of Z2 plus half of those of Z1 and Z0.
+        The statistic is inflated by about T/(T − m). Bartlett's correction for a stationary
+        regression takes m as the columns of Z2 plus half of those of Z1 and Z0; for random walks,
+        a quarter fits the simulated levels.
         """
         design = self.design
-        used = design.widths[1] + (design.widths[0] + design.p + 1) / 2
+        used = design.widths[1] + (design.widths[0] + design.p + 1) / 4
         return _level_after_inflation(self.curves, sig_level, design.rows / (design.rows - used))
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...checks import Floats
 from ...errors import InputError
 from ..dates import month_numbers, months_apart, row_labels
 from .cells import MONTHS, Kind, as_text
@@ -45,22 +44,12 @@ class Calendar(NamedTuple):
     countdown: bool = False
 
 
-def _plain_values(column: RawColumn) -> Floats | None:
-    try:
-        return np.array([float(as_text(cell)) for cell in column.cells])
-    except ValueError:
-        return None
-
-
 def _counts_rows(column: RawColumn, leads: bool) -> bool:
     """Steps of one, or rising whole numbers under a name such as "obs"."""
-    values = _plain_values(column)
-    if (
-        values is None
-        or len(values) < 3
-        or not (np.abs(values) < 1e15).all()
-        or (values != np.round(values)).any()
-    ):
+    if not all(re.fullmatch(r"-?[0-9]+(\.0*)?", as_text(cell)) for cell in column.cells):
+        return False
+    values = np.array([float(as_text(cell)) for cell in column.cells])
+    if len(values) < 3 or not (np.abs(values) < 1e15).all():
         return False
     steps = np.diff(values)
     if leads and _COUNTER.fullmatch(column.name) and np.median(np.abs(steps)) == 1:

@@ -66,6 +66,8 @@ MONTHS = {
     for length in (3, 4, 9)
 }
 
+# Nearly every cell is one of these, and needs none of the general machinery.
+PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[-+−–]?) ?[$€£¥]? ?(?P<inner_sign>[-−]?)"
     r"(?P<digits>[0-9][0-9.,'’ ]*(?<![ ,'’])|[.,][0-9]+)(?P<exponent>[eE][-+−]?[0-9]{1,3})?"
@@ -110,9 +112,11 @@ class Kind(enum.IntEnum):
 
 def tidy(text: str) -> str:
     """Single spaces between the words, and no invisible marks."""
+    if text.isascii():
+        return " ".join(text.split())
     text = " ".join(text.replace("\ufeff", "").replace("\u200b", "").split())
     # East Asian keyboards type full-width digits.
-    if not text.isascii() and NUMBER.fullmatch(narrow := text.translate(_FULL_WIDTH)):
+    if NUMBER.fullmatch(narrow := text.translate(_FULL_WIDTH)):
         return narrow
     return text
 
@@ -128,6 +132,8 @@ def kind_of(cell: Cell, missing: frozenset[str]) -> Kind:
         return Kind.MISSING if missing and as_text(cell) in missing else Kind.NUMBER
     if not cell:
         return Kind.EMPTY
+    if cell not in missing and PLAIN_NUMBER.fullmatch(cell):
+        return Kind.NUMBER
     if cell.lower() in MISSING_MARKS or cell.lower() in missing:
         return Kind.MISSING
     if len(cell) > _LONGEST_VALUE:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...checks import Floats
 from ...errors import InputError
-from .cells import NUMBER, Kind
+from .cells import NUMBER, PLAIN_NUMBER, Kind
 from .layout import RawColumn
 
 
@@ -22,24 +22,16 @@ _CONVENTIONS = {".": _convention(".", ","), ",": _convention(",", ".")}
 _REMEDY = "set decimal='.' or decimal=',' (--decimal)"
 
 
-def _digits(column: RawColumn) -> list[tuple[int, str]]:
-    matches = (
-        (row, NUMBER.fullmatch(cell))
-        for row, cell in enumerate(column.cells)
-        if isinstance(cell, str) and column.kinds[row] == Kind.NUMBER
-    )
-    return [(row, match["digits"]) for row, match in matches if match]
-
-
 def _evidence(column: RawColumn) -> dict[str, list[int]]:
-    """The rows that only one mark can read, by mark, and under "?" those that both read
-    differently."""
+    """The rows that only one mark can read, by mark; under "?", those that both can."""
     found: dict[str, list[int]] = {}
-    for row, digits in _digits(column):
-        if "." in digits or "," in digits:
-            marks = [
-                mark for mark, convention in _CONVENTIONS.items() if convention.fullmatch(digits)
-            ]
+    for row, cell in enumerate(column.cells):
+        if not isinstance(cell, str) or ("." not in cell and "," not in cell):
+            continue
+        if PLAIN_NUMBER.fullmatch(cell) and cell[-4:-3] != ".":
+            found.setdefault(".", []).append(row)
+        elif column.kinds[row] == Kind.NUMBER and (match := NUMBER.fullmatch(cell)):
+            marks = [mark for mark in ".," if _CONVENTIONS[mark].fullmatch(match["digits"])]
             if marks:
                 found.setdefault("?" if len(marks) == 2 else marks[0], []).append(row)
     return found
@@ -93,11 +85,13 @@ def parse_numbers(
     if isinstance(mark, InputError):
         raise mark
     values, percents = np.full(len(rows), np.nan), {}
+    kinds = column.kinds.tolist()
     for position, row in enumerate(rows):
-        cell, kind = column.cells[row], column.kinds[row]
+        cell, kind = column.cells[row], kinds[row]
         if kind <= Kind.MISSING:
             continue
-        if isinstance(cell, float):
+        is_plain = isinstance(cell, str) and mark == "." and PLAIN_NUMBER.fullmatch(cell)
+        if is_plain or isinstance(cell, float):
             values[position] = cell
             percents[False] = row
             continue

@@ -35,25 +35,30 @@ class Grid(NamedTuple):
 def read_bytes(source: Any) -> tuple[bytes, str]:
     """The content and a name for it. "-" is standard input."""
     if isinstance(source, str) and source == "-":
-        name, content = (
-            "standard input",
-            getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1),
-        )
-    elif hasattr(source, "read"):
-        name, content = str(getattr(source, "name", "the input")), source.read(MAX_BYTES + 1)
-    else:
-        path = file_path("path", source)
-        try:
-            with path.open("rb") as file:
-                name, content = str(path), file.read(MAX_BYTES + 1)
-        except OSError as error:
-            raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(content) > MAX_BYTES:
-        raise InputError(
-            f"{name} is larger than the limit of {MAX_BYTES // 10**6} MB; keep the rows and "
-            "columns that you need"
-        )
-    return content.encode("utf-8-sig", "replace") if isinstance(content, str) else content, name
+        return _read_limited(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
+    if hasattr(source, "read"):
+        return _read_limited(source, str(getattr(source, "name", "the input")))
+    path = file_path("path", source)
+    try:
+        with path.open("rb") as file:
+            return _read_limited(file, str(path))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _read_limited(file: Any, name: str) -> tuple[bytes, str]:
+    content = bytearray()
+    while chunk := file.read(1 << 16):
+        if isinstance(chunk, str):
+            # The mark records that the text is already decoded.
+            chunk = chunk.encode("utf-8" if content else "utf-8-sig", "replace")
+        content += chunk
+        if len(content) > MAX_BYTES:
+            raise InputError(
+                f"{name} is larger than the limit of {MAX_BYTES // 10**6} MB; keep the rows and "
+                "columns that you need"
+            )
+    return bytes(content), name
 
 
 def _require_size(cells: int) -> None:
