@@ -128,6 +128,7 @@ LAYOUTS = {
         [["country", *CLEAN[0]], *(["DK", *row] for row in CLEAN[1:])],
         {"notice": "holds text"},
     ),
+    "totals as the data": ([["sector", *CLEAN[0]], *(["Total", *row] for row in CLEAN[1:])], {}),
     "year and quarter": (
         [
             ["Year", "Qtr", "Réal", "rate"],
@@ -308,6 +309,7 @@ def test_doubt_names_the_row_and_the_option_that_settles_it(
         (text(number=lambda v: f"{v:,}"), "more cells than the header"),
         (text().replace("1975Q1", "1974Q5"), "row 6.*not a date"),
         (text().replace("1974Q1", "1974Q5"), "row 2.*not a date"),
+        (text().replace("1234.5,0.25", "1234.5p,0.25p"), "row 2.*not a number"),
         (text().replace("1260.5", "1260.5p"), "row 6.*not a number"),
         (text(delimiter=";").replace("1251.0", "1251,0"), "row 4.*decimal mark"),
         (text().replace("rate", "Réal"), "2 columns are named"),

@@ -69,7 +69,7 @@ def _as_dates(
     ) is not None:
         # Under another name, numbers pass for dates only if they mostly step through a calendar.
         steps = np.abs(np.diff(month_numbers(dates)))
-        regular = np.isin(steps, (1, 3, 6, 12)).any() and np.mean(steps == np.median(steps)) > 0.8
+        regular = np.isin(steps, (1, 3, 6, 12)).any() and np.mean(steps == np.median(steps)) > 0.6
         daily = (
             len(as_text(column.cells[0])) == 8
             and (dates.is_monotonic_increasing or dates.is_monotonic_decreasing)

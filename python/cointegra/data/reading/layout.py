@@ -14,11 +14,12 @@ from ...errors import InputError
 from .cells import Cell, Kind, as_text, kind_of
 from .sources import Grid
 
-_SUMMARY = re.compile(
-    r"(grand |sub-?)?(totals?|sum|mean|average|avg|median|min|max|minimum|maximum|std|sd|count)\b",
+# How a footnote or a row of summary statistics begins.
+_REMARK = re.compile(
+    r"#(?!n/?a|nv|\w+[!?])|\*|\(?(sources?|notes?|footnotes?|(grand |sub-?)?totals?|sum|mean|"
+    r"average|avg|median|min|max|minimum|maximum|std|sd|count)\b",
     re.IGNORECASE,
 )
-_REMARK = re.compile(r"#|\*|\(?(sources?|notes?|footnotes?)\b", re.IGNORECASE)
 
 Kinds = np.ndarray[Any, np.dtype[np.int8]]
 
@@ -67,26 +68,18 @@ class _Finder:
         if not is_value.any():
             raise InputError("it has no numbers" if kept else "it is empty")
         counts = is_value.sum(axis=1)
-        typical = np.flatnonzero(counts >= max(1, np.median(counts[counts > 0]) / 2))
-        self.in_use = 2 * is_value[typical].sum(axis=0) > (self.kinds[typical] > Kind.MISSING).sum(
-            axis=0
-        )
+        typical = counts >= max(1, np.median(counts[counts > 0]) / 2)
+        filled = (self.kinds[typical] > Kind.MISSING).sum(axis=0)
+        # The columns of dates or numbers, and each row's count of values and of text in them.
+        self.in_use = 2 * is_value[typical].sum(axis=0) > filled
         self.values = is_value[:, self.in_use].sum(axis=1)
         self.texts = (self.kinds[:, self.in_use] == Kind.TEXT).sum(axis=1)
-        remarks = np.array(
-            [
-                bool(_REMARK.match(_first_text(row)) or _SUMMARY.match(_first_text(row)))
-                for row in self.rows
-            ]
-        )
-        self.remarks = remarks & (
-            self.kinds[np.arange(len(kept)), (self.kinds > Kind.EMPTY).argmax(axis=1)] == Kind.TEXT
-        )
-        self.full = np.flatnonzero(
-            (self.values > self.texts)
-            & (2 * self.values > min(self.in_use.sum(), self.values.max()))
-            & ~self.remarks
-        )
+        self.remarks = np.array([bool(_REMARK.match(_first_text(row))) for row in self.rows])
+        if self.remarks[typical].mean() > 0.5:
+            # "Total" on most rows is a label of the data.
+            self.remarks &= ~typical
+        well_filled = 2 * self.values > self.values.max()
+        self.full = np.flatnonzero(well_filled & (self.values > self.texts) & ~self.remarks)
         if len(self.full) == 0:
             raise InputError("it has no column of numbers; check delimiter= (--delimiter)")
 
@@ -103,15 +96,13 @@ class _Finder:
         last, first_column = int(self.full[-1]), int(self.in_use.argmax())
         for row in range(last + 1, len(self.rows)):
             starts_with_value = self.kinds[row, first_column] in (Kind.NUMBER, Kind.DATE)
-            adjacent = row == last + 1
-            mistyped = self.values[row] and not re.search(
-                r"[^\W\d]{4}", " ".join(map(as_text, self.rows[row]))
-            )
-            if (
-                adjacent
-                and not self.remarks[row]
-                and (self.is_partial_data(row) or starts_with_value or mistyped)
-            ) or (self.values[row] and not self.remarks[row] and self.is_partial_data(row)):
+            has_words = re.search(r"[^\W\d]{4}", " ".join(map(as_text, self.rows[row])))
+            mistyped = starts_with_value or (self.values[row] and not has_words)
+            if row == last + 1:
+                belongs = self.is_partial_data(row) or (mistyped and not self.remarks[row])
+            else:
+                belongs = self.is_partial_data(row) and self.values[row]
+            if belongs:
                 last = row
             elif self.values[row]:
                 self.leave_out(row, "below the table")
@@ -147,35 +138,28 @@ class _Finder:
         while first and self.is_partial_data(first - 1):
             first -= 1
         # A header has text over most columns of values; a title has it over one.
-        named = (
-            (self.kinds[:, self.in_use] != Kind.EMPTY).sum(axis=1) * 2 >= self.in_use.sum()
-        ) & (self.texts > 0)
-        candidates = [
-            row
-            for row in range(first)
-            if named[row]
-            and not (self.remarks[row] and self.texts[row] < 2 < self.in_use.sum() + 1)
-        ]
+        width = self.in_use.sum()
+        covers = 2 * (self.kinds[:first, self.in_use] != Kind.EMPTY).sum(axis=1) >= width
+        is_comment = self.remarks[:first] & (self.texts[:first] < min(2, width))
+        candidates = np.flatnonzero(covers & (self.texts[:first] > 0) & ~is_comment).tolist()
         if self.names_are_numbers(first) and not any(
-            self.texts[row] >= self.in_use.sum() for row in candidates
+            self.texts[row] >= width for row in candidates
         ):
             return first, first + 1
         if not candidates:
             self._refuse_doubtful_first_row(first)
             return None, first
-        # Of several, the one with the most different names; on a tie, the nearest to the data.
-        header = max(
-            candidates,
-            key=lambda row: (
-                len({cell for cell, used in zip(self.rows[row], self.in_use) if used} - {""}),
-                row,
-            ),
-        )
+        header = max(candidates, key=self._header_merit)
         for row in range(header + 1, first):
             if self.values[row]:
                 return header, row
             self.leave_out(row, "below the header")
         return header, first
+
+    def _header_merit(self, row: int) -> tuple[bool, int, int]:
+        """Best is a row without values, then the most different names, then the lowest."""
+        names = {cell for cell, used in zip(self.rows[row], self.in_use) if used} - {""}
+        return not self.values[row], len(names), row
 
     def _refuse_doubtful_first_row(self, row: int) -> None:
         labels = [as_text(cell) for cell in self.rows[row] if cell != ""]
