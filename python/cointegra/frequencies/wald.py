@@ -51,7 +51,8 @@ class PSYTestResult(Result):
 def _autoregression(u: Floats, lags: int) -> Floats:
     """Columns u_{t-1}, Δu_{t-1}, …, Δu_{t-lags}, Δu_t."""
     changes = u[1:] - u[:-1]
-    columns = changes[np.arange(lags, len(changes))[:, None] - np.arange(lags + 2) % (lags + 1)]
+    dates = np.arange(lags, len(changes))[:, None] - np.arange(lags + 2) % (lags + 1)
+    columns: Floats = changes[dates]
     columns[:, 0] = u[lags:-1]
     return columns
 
