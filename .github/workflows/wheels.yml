@@ -25,7 +25,7 @@ jobs:
           args: --release --locked --out dist
           manylinux: auto
       - name: Test the kernels on this processor
-        run: cargo test --locked
+        run: cargo test --release --locked
       - name: Run the wheel
         shell: bash
         run: |

@@ -8,6 +8,22 @@ use crate::linalg::matrix::reduce_row;
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
+/// A loop over 0..$count that is written out in full where `$usual` holds, so that the sizes in
+/// its body are constants. The compiler finds these bodies too long to do so itself.
+macro_rules! each_lag {
+    ($usual:expr, $lag:ident in $count:expr, $body:block) => {
+        if $usual {
+            const { assert!(USUAL_MAX_LAG == 8) };
+            each_lag!(@ $lag, $count, $body, 0 1 2 3 4 5 6 7);
+        } else {
+            for $lag in 0..$count $body
+        }
+    };
+    (@ $lag:ident, $count:expr, $body:block, $($value:literal)*) => {
+        $(let $lag: usize = $value; if $lag < $count $body)*
+    };
+}
+
 /// The matrices order the variables Δu_{t-1}, …, Δu_{t-P}, u_{t-1}, Δu_t, with P = `max_lag`.
 pub struct Adf<S: Simd> {
     n: usize,
@@ -51,21 +67,25 @@ impl<S: Simd> Adf<S> {
     pub fn statistic(&mut self, u: &Moments<S>) -> (Lanes<S>, Lanes<S>) {
         let simd = u.sums[0].simd;
         match self.inverses.len() {
-            USUAL_MAX_LAG => vectorized!(simd, self.statistic_up_to(u, USUAL_MAX_LAG)),
-            max_lag => vectorized!(simd, self.statistic_up_to(u, max_lag)),
+            USUAL_MAX_LAG => vectorized!(simd, self.statistic_up_to::<true>(u, USUAL_MAX_LAG)),
+            max_lag => vectorized!(simd, self.statistic_up_to::<false>(u, max_lag)),
         }
     }
 
     #[inline(always)]
-    fn statistic_up_to(&mut self, u: &Moments<S>, max_lag: usize) -> (Lanes<S>, Lanes<S>) {
-        self.common_sample(u, max_lag);
-        let (lag, smallest) = self.choose_lag(max_lag);
-        (self.t_ratio(u, lag, max_lag), smallest)
+    fn statistic_up_to<const USUAL: bool>(
+        &mut self,
+        u: &Moments<S>,
+        max_lag: usize,
+    ) -> (Lanes<S>, Lanes<S>) {
+        self.common_sample::<USUAL>(u, max_lag);
+        let (lag, smallest) = self.choose_lag::<USUAL>(max_lag);
+        (self.t_ratio::<USUAL>(u, lag, max_lag), smallest)
     }
 
     /// The sums of products over t = P + 2..n.
     #[inline(always)]
-    fn common_sample(&mut self, u: &Moments<S>, max_lag: usize) {
+    fn common_sample<const USUAL: bool>(&mut self, u: &Moments<S>, max_lag: usize) {
         let (p, size, simd) = (max_lag, max_lag + 2, u.sums[0].simd);
         let (level, change) = (p, p + 1);
         self.changes.quasi_difference(u, 1.0.spread(simd), p);
@@ -74,7 +94,8 @@ impl<S: Simd> Adf<S> {
         let (u_head, u_tail) = (&u.head[..p + 1], &u.tail[..p + 1]);
         let matrix = &mut self.common[..size * size];
 
-        for gap in 0..p + 1 {
+        matrix[if p == 0 { change } else { p - 1 } * size + change] = sums[p];
+        each_lag!(USUAL, gap in p, {
             let mut sum = sums[gap];
             for i in gap..p {
                 sum = sum.minus_product(head[i], head[i - gap]);
@@ -87,7 +108,7 @@ impl<S: Simd> Adf<S> {
                     .minus_product(tail[i], tail[i + gap]);
                 matrix[i * size + i + gap] = sum;
             }
-        }
+        });
 
         // Σ u_{s-1}Δu_s telescopes, and u_{t-1} = u_{t-j-1} + Δu_{t-j} + … + Δu_{t-1}.
         let mut squares = u.lagged_squares();
@@ -106,42 +127,54 @@ impl<S: Simd> Adf<S> {
     }
 
     #[inline(always)]
-    fn choose_lag(&mut self, max_lag: usize) -> (Lanes<S>, Lanes<S>) {
+    #[expect(unused_assignments, reason = "nothing follows the last lag that is written out")]
+    fn choose_lag<const USUAL: bool>(&mut self, max_lag: usize) -> (Lanes<S>, Lanes<S>) {
         let size = max_lag + 2;
-        let mut corner = Corner::of(&self.common, size);
-        let mut ssr = corner.regression().1;
-        let (mut lag, mut to_beat, mut smallest) = (Lanes::zero(ssr.simd), ssr, ssr);
-        for added in 0..max_lag {
-            let (done, rest) = self.factor.split_at_mut(added * size);
+        let (common, factor) = (&self.common[..size * size], &mut self.factor[..size * size]);
+        let (inverses, hurdles) = (&mut self.inverses[..max_lag], &self.hurdles[..max_lag]);
+        let mut corner = Corner::of(common, size);
+        // Sums of squared residuals are compared as fractions, which spares a division a lag.
+        let (mut to_beat, mut denominator) = (corner.determinant(), corner.level);
+        let (mut lag, mut smallest) = (Lanes::zero(to_beat.simd), corner.change);
+        each_lag!(USUAL, added in max_lag, {
+            let (done, rest) = factor.split_at_mut(added * size);
             let row = &mut rest[added..size];
-            reduce_row(
-                row,
-                &self.common[added * size..][added..size],
-                [(done, &self.inverses[..added])],
-                size,
-            );
-            self.inverses[added] = row[0].recip();
-            corner.partial_out(row, self.inverses[added]);
-            ssr = corner.regression().1;
+            let start = &common[added * size..][added..size];
+            reduce_row(row, start, [(done, &inverses[..added])], size);
+            inverses[added] = row[0].recip();
+            corner.partial_out(row, inverses[added]);
             smallest = smallest.min(row[0]);
-            to_beat = to_beat * self.hurdles[added];
-            lag = ssr.below(to_beat).select((added + 1) as f64, lag);
-            to_beat =
-                if self.lag_rule == LagRule::LastSignificant { ssr } else { to_beat.min(ssr) };
-        }
-        (lag, smallest.min(ssr))
+            let numerator = corner.determinant();
+            to_beat = to_beat * hurdles[added];
+            let better = (numerator * denominator).below(to_beat * corner.level);
+            lag = better.select((added + 1) as f64, lag);
+            (to_beat, denominator) = if self.lag_rule == LagRule::LastSignificant {
+                (numerator, corner.level)
+            } else {
+                (better.select(numerator, to_beat), better.select(corner.level, denominator))
+            };
+        });
+        (lag, smallest.min(corner.determinant() / corner.level))
     }
 
     /// Refits on all the rows that each lane's lag leaves usable. Adding a row of data is the
     /// same operation as partialling out a row of the factor, with a weight of −1.
     #[inline(always)]
-    fn t_ratio(&mut self, u: &Moments<S>, lag: Lanes<S>, max_lag: usize) -> Lanes<S> {
+    fn t_ratio<const USUAL: bool>(
+        &mut self,
+        u: &Moments<S>,
+        lag: Lanes<S>,
+        max_lag: usize,
+    ) -> Lanes<S> {
         let size = max_lag + 2;
-        let mut corner = Corner::of(&self.common, size);
+        let (common, factor) = (&self.common[..size * size], &mut self.factor[..size * size]);
+        let (early_rows, inverses) =
+            (&mut self.early_rows[..size * size], &mut self.inverses[..max_lag]);
         let (changes, weights) =
             (&self.changes.head[..max_lag], &mut self.early_weights[..max_lag]);
+        let mut corner = Corner::of(common, size);
         for t in 0..max_lag {
-            let row = &mut self.early_rows[t * size..][..size];
+            let row = &mut early_rows[t * size..][..size];
             for i in 0..t {
                 row[i] = changes[t - 1 - i];
             }
@@ -149,22 +182,18 @@ impl<S: Simd> Adf<S> {
             weights[t] = lag.below(t as f64 + 0.5).select(-1.0, 0.0);
             corner.partial_out(row, weights[t]);
         }
-        for added in 0..(lag.largest() as usize).min(max_lag) {
-            let (done, rest) = self.factor.split_at_mut(added * size);
+        let longest = (lag.largest() as usize).min(max_lag);
+        each_lag!(USUAL, added in longest, {
+            let (done, rest) = factor.split_at_mut(added * size);
             let row = &mut rest[added..size];
-            let early = (&self.early_rows[(added + 1) * size..], &weights[added + 1..]);
-            reduce_row(
-                row,
-                &self.common[added * size..][added..size],
-                [early, (done, &self.inverses[..added])],
-                size,
-            );
-            self.inverses[added] = lag.above(added as f64).select(row[0].recip(), 0.0);
-            corner.partial_out(row, self.inverses[added]);
-        }
-        let (slope, ssr) = corner.regression();
+            let start = &common[added * size..][added..size];
+            let early = (&early_rows[(added + 1) * size..], &weights[added + 1..]);
+            reduce_row(row, start, [early, (done, &inverses[..added])], size);
+            inverses[added] = lag.above(added as f64).select(row[0].recip(), 0.0);
+            corner.partial_out(row, inverses[added]);
+        });
         let freedom = ((self.n - 2) as f64).spread(lag.simd).minus_product(lag, 2.0);
-        slope * (corner.level * freedom / ssr).sqrt()
+        corner.cross * (freedom / corner.determinant()).sqrt()
     }
 }
 
@@ -190,10 +219,9 @@ impl<S: Simd> Corner<S> {
         self.change = self.change.minus_product(y * y, weight);
     }
 
-    /// The slope and the sum of squared residuals.
+    /// The sum of squared residuals of Δu_t on u_{t-1}, times `level`.
     #[inline(always)]
-    fn regression(&self) -> (Lanes<S>, Lanes<S>) {
-        let slope = self.cross / self.level;
-        (slope, self.change.minus_product(slope, self.cross))
+    fn determinant(&self) -> Lanes<S> {
+        (self.change * self.level).minus_product(self.cross, self.cross)
     }
 }

@@ -93,20 +93,12 @@ impl Prefix {
             z.push(sample.y[t]);
         }
 
-        let mut sums = vec![0.0; (n + 1) * shape.sums()];
-        for t in 0..n {
-            let (before, after) = sums[t * shape.sums()..].split_at_mut(shape.sums());
-            let mut entries = after.iter_mut().zip(&*before);
-            let now = &z[t * q..][..q];
-            for lag in 0..=shape.prefix_lags.min(t) {
-                let then = &z[(t - lag) * q..][..q];
-                for a in 0..q {
-                    for (b, (new, old)) in (a..q).zip(&mut entries) {
-                        *new = old + now[a] * then[b] + if a == b { 0.0 } else { now[b] * then[a] };
-                    }
-                }
-            }
-        }
+        // A constant size lets the compiler unroll the short loops over the pairs.
+        let sums = match q {
+            3 => running_sums(&z, Shape { variables: 3, ..shape }),
+            4 => running_sums(&z, Shape { variables: 4, ..shape }),
+            _ => running_sums(&z, shape),
+        };
 
         let starts_of = |column: &nalgebra::DVector<f64>| {
             let mut starts = vec![0; n];
@@ -145,6 +137,29 @@ impl Prefix {
     }
 }
 
+#[inline(always)]
+fn running_sums(z: &[f64], shape: Shape) -> Vec<f64> {
+    let (q, pairs, n) = (shape.variables, shape.pairs(), z.len() / shape.variables);
+    let mut sums = vec![0.0; (n + 1) * shape.sums()];
+    for t in 0..n {
+        let (before, after) = sums[t * shape.sums()..].split_at_mut(shape.sums());
+        let now = &z[t * q..][..q];
+        for lag in 0..shape.prefix_lags.min(t) + 1 {
+            let then = &z[(t - lag) * q..][..q];
+            let (old, new) = (&before[lag * pairs..][..pairs], &mut after[lag * pairs..][..pairs]);
+            let mut pair = 0;
+            for a in 0..q {
+                for b in a..q {
+                    let mirrored = if a == b { 0.0 } else { now[b] * then[a] };
+                    new[pair] = old[pair] + now[a] * then[b] + mirrored;
+                    pair += 1;
+                }
+            }
+        }
+    }
+    sums
+}
+
 /// A different edge in each lane.
 pub struct LaneEdge<S: Simd> {
     sums: Buffer<Lanes<S>>,
@@ -159,9 +174,12 @@ impl<S: Simd> LaneEdge<S> {
         }
     }
 
+    #[inline(always)]
     pub fn set(&mut self, shape: Shape, lane: usize, edge: Edge<f64>) {
-        for (lag, sums) in self.sums.chunks_mut(shape.pairs()).enumerate() {
-            for (sum, &value) in sums.iter_mut().zip(&edge.sums[lag * edge.stride..]) {
+        let pairs = shape.pairs();
+        for lag in 0..shape.prefix_lags + 1 {
+            let values = &edge.sums[lag * edge.stride..][..pairs];
+            for (sum, &value) in self.sums[lag * pairs..][..pairs].iter_mut().zip(values) {
                 sum.as_mut_slice()[lane] = value;
             }
         }

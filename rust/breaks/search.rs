@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 use pulp::Simd;
+use rayon::prelude::*;
 
 use super::adf::Adf;
 use super::direct;
@@ -62,17 +63,16 @@ fn search_with<S: Simd>(
     for worker in &workers {
         minima.merge(&worker.minima);
     }
-    let winners = minima.best.map(|(_, candidate)| (candidate.last > 0).then_some(candidate));
-    let winner = |statistic: usize| {
-        let candidate = winners[statistic].unwrap_or(Candidate { first: 0, last: 0 });
-        let evaluation = direct::evaluate(&problem.sample, candidate);
-        Winner { value: evaluation.statistics[statistic], candidate, lag: evaluation.lag }
-    };
+    let mut winners = minima.best.map(|(value, candidate)| Winner { value, candidate, lag: 0 });
     require(
-        winners.iter().all(Option::is_some),
+        winners.iter().all(|winner| winner.candidate.last > 0),
         "the residuals follow an exact recursion, so the statistics are not defined",
     )?;
-    Ok(Outcome { winners: [0, 1, 2].map(winner), profiles: minima.profiles })
+    winners.par_iter_mut().enumerate().for_each(|(statistic, winner)| {
+        let evaluation = direct::evaluate(&problem.sample, winner.candidate);
+        (winner.value, winner.lag) = (evaluation.statistics[statistic], evaluation.lag);
+    });
+    Ok(Outcome { winners, profiles: minima.profiles })
 }
 
 /// The three minima on one thread, as the null simulation needs them.
@@ -222,12 +222,8 @@ impl<'a, S: Simd> Worker<'a, S> {
 
     /// All candidates whose last break lies in the block that starts at `block`.
     fn scan(&mut self, block: usize, run: &Run) {
-        let (prefix, shape) = (&self.problem.prefix, self.problem.prefix.shape);
+        let shape = self.problem.prefix.shape;
         let last = consecutive(self.simd, block, *self.problem.candidates.last.end());
-        for (lane, &rows) in last.as_slice().iter().enumerate() {
-            self.closing.set(shape, lane, prefix.closing(shape, rows as usize));
-            self.opening.set(shape, lane, prefix.opening(shape, rows as usize));
-        }
         const fn usual(variables: usize) -> Shape {
             Shape { variables, lags: USUAL_MAX_LAG + 1, prefix_lags: USUAL_MAX_LAG + 1 }
         }
@@ -246,6 +242,10 @@ impl<'a, S: Simd> Worker<'a, S> {
     fn scan_shaped(&mut self, shape: Shape, last: Lanes<S>, run: &Run) {
         let Problem { sample, candidates, prefix, .. } = self.problem;
         let (simd, n) = (self.simd, sample.n);
+        for (lane, &rows) in last.as_slice().iter().enumerate() {
+            self.closing.set(shape, lane, prefix.closing(shape, rows as usize));
+            self.opening.set(shape, lane, prefix.opening(shape, rows as usize));
+        }
         if sample.options.model == Model::Regime {
             let (opening, closing) = (self.opening.view(shape), prefix.closing(shape, n));
             self.regimes[2].fit(prefix, shape, (last, opening), ((n as f64).spread(simd), closing));

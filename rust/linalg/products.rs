@@ -34,7 +34,7 @@ pub fn add_fixed<S: Simd>(
     vectorized!(simd, add_products(simd, sums, fixed, columns, false))
 }
 
-/// Tiles of 3 × 4 keep twelve sums and their operands within AVX2's sixteen registers.
+/// A tile's sums and operands must stay in registers: sixteen hold 3 × 4, and thirty-two 4 × 6.
 #[inline(always)]
 fn add_products<S: Simd, T: Spread<S>>(
     simd: S,
@@ -47,6 +47,9 @@ fn add_products<S: Simd, T: Spread<S>>(
     while row < left.len() {
         let first = if upper_only { row } else { 0 };
         row += match left.len() - row {
+            4 | 7.. if const { S::REGISTER_COUNT >= 32 } => {
+                add_strip::<S, T, 4>(simd, sums, left, right, row, first)
+            }
             1 => add_strip::<S, T, 1>(simd, sums, left, right, row, first),
             2 | 4 => add_strip::<S, T, 2>(simd, sums, left, right, row, first),
             _ => add_strip::<S, T, 3>(simd, sums, left, right, row, first),
@@ -66,6 +69,9 @@ fn add_strip<S: Simd, T: Spread<S>, const ROWS: usize>(
     while column < right.len() {
         // Narrow tiles wait on their own sums, so the widths avoid a remainder of one.
         column += match right.len() - column {
+            6 | 9 | 10 | 12.. if const { S::REGISTER_COUNT >= 32 } => {
+                add_tile::<S, T, ROWS, 6>(simd, sums, left, right, row, column)
+            }
             1 => add_tile::<S, T, ROWS, 1>(simd, sums, left, right, row, column),
             2 => add_tile::<S, T, ROWS, 2>(simd, sums, left, right, row, column),
             3 | 5 | 6 | 9 => add_tile::<S, T, ROWS, 3>(simd, sums, left, right, row, column),

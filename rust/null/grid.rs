@@ -77,14 +77,12 @@ impl Grid {
                     return;
                 }
                 let (levels, increments) = path.block.split_at_mut(dim);
-                streams.fill_normals(increments.as_flattened_mut());
-                for ((levels, increments), position) in
-                    levels.iter_mut().zip(&*increments).zip(&mut *position)
-                {
-                    let mut level = *position;
+                for (i, position) in position.iter_mut().enumerate() {
+                    streams.fill_ahead(increments, i);
+                    let (levels, increments, mut level) =
+                        (&mut levels[i], &increments[i], *position);
                     for t in 0..BLOCK {
-                        levels[t] = level;
-                        level = level.plus_product(increments[t], step);
+                        (levels[t], level) = (level, level.plus_product(increments[t], step));
                     }
                     *position = level;
                 }

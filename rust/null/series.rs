@@ -84,8 +84,8 @@ impl Series {
         for (block, weights) in self.weights.as_chunks::<BLOCK>().0.iter().enumerate() {
             let weights = weights.map(|weight| weight * h);
             let (levels, increments) = path.block.split_at_mut(dim);
-            streams.fill_normals(increments.as_flattened_mut());
             for i in 0..dim {
+                streams.fill_ahead(increments, i);
                 let (mut xi, mut known) = (current[i], carried[i]);
                 let (levels, increments) = (&mut levels[i], &mut increments[i]);
                 for k in 0..BLOCK {

@@ -119,6 +119,25 @@ impl<S: Simd> Lanes<S> {
         self.with(self.simd.sqrt_f64s(self.raw))
     }
 
+    /// The square root of a finite x ≥ 0, to within rounding, or about 1e-150 for zero.
+    ///
+    /// AVX-512's own root is slow. From its 14-bit estimate y of 1/√x, with e = 1 − xy², the
+    /// root is xy(1 − e)^(−1/2), and four terms of that series are enough.
+    #[inline(always)]
+    pub fn quick_sqrt(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(wide) = (&self.simd as &dyn std::any::Any).downcast_ref::<pulp::x86::V4>() {
+            let (simd, x) = (self.simd, self.max(1e-300));
+            let y = x.with(bytemuck::cast(wide.avx512f._mm512_rsqrt14_pd(bytemuck::cast(x.raw))));
+            let root = x * y;
+            let e = 1.0.spread(simd).minus_product(root, y);
+            let series =
+                0.5.spread(simd).plus_product(e, 0.375.spread(simd).plus_product(e, 0.3125));
+            return root.plus_product(root * e, series);
+        }
+        self.sqrt()
+    }
+
     #[inline(always)]
     pub fn abs(self) -> Self {
         self.with(self.simd.abs_f64s(self.raw))
@@ -183,5 +202,25 @@ impl<S: Simd> Mask<S> {
     #[inline(always)]
     pub fn any(self) -> bool {
         self.select(1.0, 0.0).largest() > 0.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::isa::{Isa, with_simd};
+
+    #[test]
+    fn the_quick_root_is_the_root() {
+        fn check<S: Simd>(simd: S) {
+            let root = |x: f64| x.spread(simd).quick_sqrt().largest();
+            for x in (0..50_000).map(|step| 1e-13 * 1.0007f64.powi(step)) {
+                assert!((root(x) / x.sqrt() - 1.0).abs() <= 2.0 * f64::EPSILON, "{simd:?} {x}");
+            }
+            assert!(root(0.0) < 1e-149 && root(-0.0) < 1e-149);
+        }
+        for isa in Isa::available() {
+            with_simd!(isa, simd => check(simd));
+        }
     }
 }

@@ -131,6 +131,17 @@ impl<S: Simd> LaneStreams<S> {
             }
         })
     }
+
+    /// Called for each `index` in turn, fills the columns with normals just before their use, a
+    /// few at a time, so that they are still in the first-level cache.
+    #[inline(always)]
+    pub fn fill_ahead<const N: usize>(&mut self, columns: &mut [[Lanes<S>; N]], index: usize) {
+        const AHEAD: usize = 4;
+        if index.is_multiple_of(AHEAD) {
+            let end = columns.len().min(index + AHEAD);
+            self.fill_normals(columns[index..end].as_flattened_mut());
+        }
+    }
 }
 
 #[inline(always)]
@@ -224,7 +235,7 @@ fn rotate<S: Simd>(radii: &mut Group<S>, words: &mut Group<S>) {
     let (mut phi, mut square) = (*words, *words);
     for i in 0..GROUP {
         // Here the divider is idle, and the root overlaps with the polynomials.
-        radii[i] = radii[i].sqrt();
+        radii[i] = radii[i].quick_sqrt();
         let bits = shift_left(simd.transmute_u64s_f64s(words[i].raw), RADIUS_BITS);
         phi[i] = (-CENTRE * FRAC_PI_2)
             .spread(simd)
