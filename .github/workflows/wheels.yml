@@ -25,7 +25,7 @@ jobs:
           args: --release --locked --out dist
           manylinux: auto
       - name: Test the kernels on this processor
-        run: cargo test --release --locked
+        run: cargo test --locked
       - name: Run the wheel
         shell: bash
         run: |
