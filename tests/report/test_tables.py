@@ -7,6 +7,7 @@ import subprocess
 
 import cointegra as ci
 import pytest
+from cointegra.report.document import fixed
 
 NAMES = ["<script>alert(1)</script>", r"R&D_% \x{#}~^$", "[bold]é β", "=1+1"]
 KINDS = [
@@ -98,3 +99,7 @@ def test_the_latex_compiles_and_fits_the_page(results, tmp_path):
     )
     assert run.returncode == 0, run.stdout[-600:]
     assert b"Overfull" not in run.stdout
+
+
+def test_a_value_that_rounds_to_zero_has_no_sign():
+    assert [fixed(4)(value) for value in (-1e-16, -0.0, -6e-5)] == ["0.0000", "0.0000", "-0.0001"]

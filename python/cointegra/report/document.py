@@ -15,7 +15,8 @@ def is_blank(value: object) -> bool:
 
 
 def fixed(decimals: int) -> Callable[[float], str]:
-    return lambda value: f"{value:.{decimals}f}"
+    # Adding zero takes the sign off a value that rounds to it.
+    return lambda value: f"{round(float(value), decimals) + 0.0:.{decimals}f}"
 
 
 def significant(value: float) -> str:

@@ -89,8 +89,8 @@ def _disagreements(analysis: Analysis) -> list[str]:
             and (rejected != bool(rank)).any()
         ):
             name = break_tables.TEST_NAMES[test["breaks"]].partition(",")[0]
-            count = ("none", "one", "two", "all")[int(rejected.sum())]
-            found.append(f"{count} of the three statistics of the {name} found cointegration")
+            count = ("none of the", "one of the", "two of the", "all")[int(rejected.sum())]
+            found.append(f"{count} three statistics of the {name} found cointegration")
     return found
 
 
