@@ -17,6 +17,7 @@ import tempfile
 import time
 import tracemalloc
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 # These would pin OpenBLAS to an old kernel, and so slow the peers.
@@ -126,12 +127,25 @@ def samplers():
         ),
     }
     against(draws(fjohansen, 12, 0, "constant", 80, 10_000), large)
-    for name, count, steps in (("grid", 2_000, 10_000), ("series", 80_000, None)):
-        timers = [timer(*draws(ci, 12, 0, 1, count, steps, threads=threads)) for threads in (1, 2)]
-        report(f"{name}: one thread / two", *medians(timers, 9), "≥ 1.8")
     for steps in (10**4, 10**7):
         call = f"ci.simulate_eigenvalues(12, 1, model='LNR', n_sims=16, grid_size={steps})"
         report_memory(f"grid of {steps:,} steps", call, "< 50 MB more")
+
+
+def threads():
+    """Two unrelated calls at once show how much of a second core the machine really gives."""
+    for name, count, steps in (("grid", 1_024, 10_000), ("series", 40_000, None)):
+        timers = [timer(*draws(ci, 12, 0, 1, count, steps, threads=number)) for number in (1, 2)]
+        half = draws(ci, 12, 0, 1, count // 2, steps, threads=1)[0]
+
+        def both_halves(half=half):
+            with ThreadPoolExecutor(2) as pool:
+                pool.submit(half)
+                pool.submit(half)
+
+        one, two, apart = medians([*timers, timer(both_halves, count)], 61)
+        report(f"{name}: one thread / two", one, two, "≥ 1.8")
+        report(f"{name}: one thread / two unrelated calls", one, apart, "control")
 
 
 def tables():
@@ -241,6 +255,6 @@ if __name__ == "__main__":
     kernels = {pool.get("architecture") for pool in threadpool_info()} - {None}
     print(f"{platform.platform()}; instruction sets {_core.instruction_sets()}; BLAS {kernels}\n")
     print("| case | first | second | ratio | target |\n| --- | --- | --- | --- | --- |")
-    for group in (samplers, tables, rank, breaks, loading):
+    for group in (samplers, threads, tables, rank, breaks, loading):
         if group.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             group()
