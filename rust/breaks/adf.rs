@@ -94,6 +94,7 @@ impl<S: Simd> Adf<S> {
         let (u_head, u_tail) = (&u.head[..p + 1], &u.tail[..p + 1]);
         let matrix = &mut self.common[..size * size];
 
+        // The widest gap has no rows to take off, and no later diagonal entries.
         matrix[if p == 0 { change } else { p - 1 } * size + change] = sums[p];
         each_lag!(USUAL, gap in p, {
             let mut sum = sums[gap];

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ..breaks.search import METHODS, coint_gregory_hansen, coint_hatemi_j
 from ..errors import InputError
 from .arguments import (
@@ -17,7 +15,7 @@ from .arguments import (
     keywords,
 )
 from .data import DataFile, add_data
-from .output import add_output, as_flags, destination, emit
+from .output import add_output, destination, emit
 
 EXAMPLES = """examples:
   cointegra breaks us_macro.csv --y realcons --x realdpi --log
@@ -56,13 +54,7 @@ def run(arguments: Arguments) -> None:
     options = keywords(
         arguments, "model", "trimm", "pmax", "ic", "varm", "bwl", "inference", "n_sims", "sig_level"
     )
-    document = test(
+    result = test(
         frame[y], frame.drop(columns=y), verbose=False, **options, **engine_keywords(arguments)
-    )._document()
-    emit(
-        replace(
-            document, notes=list(map(as_flags, document.notes)), verdict=as_flags(document.verdict)
-        ),
-        arguments,
-        path,
     )
+    emit(result._document(), arguments, path)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..frequencies.selection import select_frequencies
+from ..frequencies.selection import FrequencySelectionResult, select_frequencies
 from ..models import STATISTICS, find_model
 from ..rank.inference import METHODS
 from ..rank.lag_order import LagOrderResult, select_lag_order
@@ -26,7 +27,7 @@ from .arguments import (
     split_list,
 )
 from .data import DataFile, add_data
-from .output import add_output, as_flags, destination, emit
+from .output import add_output, destination, emit
 
 EXAMPLES = """examples:
   cointegra rank danish.csv --columns lrm lry ibo ide --k 2 --model 1 --seasons 4
@@ -110,7 +111,7 @@ class Specification:
         }
         self.k = arguments.k
         if self.k is None:
-            lags = self.lag_order()
+            lags = self.lag_order
             self.k = lags.selected
             self.choices.append(
                 f"k = {self.k} was chosen by the HQ criterion from 1 to {len(lags.table)}; set it "
@@ -130,12 +131,17 @@ class Specification:
             return None
         if given != "auto":
             return int(given)
-        chosen = select_frequencies(self.data).n_selected
+        chosen = self.frequency_selection.n_selected
         self.choices.append(
             f"n = {chosen} was chosen by the Perron-Shintani-Yabu tests; set it with --n."
         )
         return chosen
 
+    @functools.cached_property
+    def frequency_selection(self) -> FrequencySelectionResult:
+        return select_frequencies(self.data)
+
+    @functools.cached_property
     def lag_order(self) -> LagOrderResult:
         return select_lag_order(self.data, self.arguments.k_max, **self.model)
 
@@ -161,7 +167,7 @@ def run(arguments: Arguments) -> None:
     path, specification = destination(arguments), Specification(arguments)
     result = specification.fit()
     document = result._document()
-    document = replace(document, notes=[*specification.choices, *map(as_flags, document.notes)])
+    document = replace(document, notes=[*specification.choices, *document.notes])
     if arguments.variable_tests and 0 < (result.rank or 0) < result.p:
         document = _joined(document, model_tables.variable_tests(result.variable_tests()))
     elif arguments.variable_tests:

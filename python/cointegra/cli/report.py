@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import os
 import shlex
@@ -13,7 +14,7 @@ from .._core import __version__
 from ..breaks.results import BreakTestResult
 from ..breaks.search import coint_gregory_hansen, coint_hatemi_j
 from ..errors import InputError
-from ..frequencies.selection import FrequencySelectionResult, select_frequencies
+from ..frequencies.selection import FrequencySelectionResult
 from ..rank.results import JohansenFourierResults
 from ..report.page import Analysis, render_page
 from .arguments import Arguments, Parser, engine_keywords
@@ -82,24 +83,23 @@ def _break_tests(specification: Specification, sig_level: float) -> list[BreakTe
         "sig_level": sig_level,
     } | engine_keywords(arguments)
 
-    def widest_feasible(test: Callable[..., BreakTestResult]) -> BreakTestResult | str:
-        outcome = _attempt(
-            "The regime-shift model", lambda: test(data[y], data.drop(columns=y), 3, **options)
-        )
-        if isinstance(outcome, str):
-            return _attempt(
-                "A break test", lambda: test(data[y], data.drop(columns=y), 1, **options)
-            )
-        return outcome
+    def widest_feasible(test: Callable[..., BreakTestResult]) -> BreakTestResult:
+        try:
+            return test(data[y], data.drop(columns=y), "C/S", **options)
+        except InputError:
+            return test(data[y], data.drop(columns=y), "C", **options)
 
-    return [widest_feasible(coint_gregory_hansen), widest_feasible(coint_hatemi_j)]
+    return [
+        _attempt("A break test", functools.partial(widest_feasible, test))
+        for test in (coint_gregory_hansen, coint_hatemi_j)
+    ]
 
 
 def run(arguments: Arguments) -> None:
     os.environ["MPLBACKEND"] = "agg"
     path, specification = destination(arguments), Specification(arguments)
     result, file = specification.fit(), specification.file
-    frequencies = _attempt("Frequency selection", lambda: select_frequencies(specification.data))
+    frequencies = _attempt("Frequency selection", lambda: specification.frequency_selection)
     settled = {
         "--k": result.k,
         "--model": result.spec.key,
@@ -118,7 +118,7 @@ def run(arguments: Arguments) -> None:
         data=specification.data,
         notices=[f"Reading the file: {notice}." for notice in specification.notices],
         choices=specification.choices,
-        lags=_attempt("Lag selection", specification.lag_order),
+        lags=_attempt("Lag selection", lambda: specification.lag_order),
         frequencies=frequencies,
         rank=result,
         fourier_rank=_fourier_check(specification, result, frequencies),

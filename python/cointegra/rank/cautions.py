@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..report.document import percent
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
 from .inference import Inference
@@ -20,10 +21,8 @@ def small_sample(design: Design, likely_level: float, sig_level: float) -> str |
         return None
     return (
         f"With {design.rows} observations for {design.p} series and k = {design.k}, the limit law "
-        "is "
-        f"unreliable: this {100 * sig_level:g}% test may reject roughly {likely_level:.0%} of "
-        "true "
-        'nulls. Use inference="bootstrap".'
+        f"is unreliable: this {percent(sig_level)} test may reject roughly {likely_level:.0%} of "
+        'true nulls. Use inference="bootstrap".'
     )
 
 
@@ -82,8 +81,8 @@ def about_model(regression: Regression, method: str, estimates: Estimates | None
     if design.exog is not None and limit_law:
         cautions.append(
             "The limit law holds with impulse dummies and stationary, mean-zero series in exog, "
-            "but not "
-            'with step dummies or I(1) series; for those use breaks= or inference="bootstrap".'
+            "but not with step dummies or I(1) series; for those use breaks= or "
+            'inference="bootstrap".'
         )
     if design.n and design.period and limit_law and abs(design.period / design.rows - 1) > 0.15:
         cautions.append(

@@ -42,7 +42,7 @@ def canonical(triangle: Floats, regressors: int) -> Canonical:
 
 def triangular_factor(design: Design) -> tuple[Floats, Floats]:
     """The R factor of [Z2 Z1 Z0] with columns of length one, and the columns' true lengths."""
-    matrix, p, (width1, width2) = design.matrix, design.p, design.widths
+    matrix, p, width2 = design.matrix, design.p, design.widths[1]
     lengths = np.maximum(np.sqrt(np.einsum("ij,ij->j", matrix, matrix)), 1e-150)
     triangle = r_factor(matrix / lengths)
 
@@ -51,14 +51,14 @@ def triangular_factor(design: Design) -> tuple[Floats, Floats]:
     floors[: design.lagged].reshape(-1, p)[:] = floors[width2 : width2 + p] = floors[-p:] = rounding
     sound = np.abs(triangle.diagonal()) * lengths > floors
     if not sound.all():
-        raise InputError(_collinearity(design, int(sound.argmin()), width1, width2))
+        raise InputError(_collinearity(design, int(sound.argmin())))
     return triangle, lengths
 
 
-def _collinearity(design: Design, column: int, width1: int, width2: int) -> str:
+def _collinearity(design: Design, column: int) -> str:
     """Names the cause. A fault among the series' own columns is a series' fault even where a
     deterministic column, coming later, is the first to show it."""
-    p, names = design.p, design.panel.names
+    p, names, (width1, width2) = design.p, design.panel.names, design.widths
     terms = [*range(design.lagged, width2), *range(width2 + p, width2 + width1)]
     exog = list(range(width2 - len(design.exog.names), width2)) if design.exog else []
     order = [i for i in terms if i not in exog] + exog

@@ -126,7 +126,7 @@ def dates_from_fields(
     return readings[0]
 
 
-def _fields(match: re.Match[str] | None) -> Fields | None:
+def fields_of(match: re.Match[str] | None) -> Fields | None:
     return {key: value for key, value in match.groupdict().items() if value} if match else None
 
 
@@ -135,7 +135,7 @@ def written_dates(
 ) -> pd.DatetimeIndex:
     fields = []
     for position, cell in enumerate(cells):
-        entry = _fields(
+        entry = fields_of(
             match_date(cell.isoformat() if isinstance(cell, dt.datetime) else as_text(cell))
         )
         if entry is None:
@@ -163,7 +163,7 @@ def numeric_dates(cells: Sequence[Cell], *, serials: bool) -> pd.DatetimeIndex |
     for form in _NUMERIC_FORMS:
         for spelling in (texts, padded):
             if form.fullmatch(spelling[0]) and all(
-                fields := [_fields(form.fullmatch(text)) for text in spelling]
+                fields := [fields_of(form.fullmatch(text)) for text in spelling]
             ):
                 try:
                     readings.append(

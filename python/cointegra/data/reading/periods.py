@@ -12,7 +12,7 @@ from ...checks import shown
 from ...errors import InputError
 from ..dates import months_apart
 from .cells import match_date
-from .date_parsing import UnreadableDate, dates_from_fields
+from .date_parsing import UnreadableDate, dates_from_fields, fields_of
 
 
 def rows_within(dates: pd.DatetimeIndex | None, count: int, value: object, name: str) -> range:
@@ -34,9 +34,7 @@ def rows_within(dates: pd.DatetimeIndex | None, count: int, value: object, name:
             else "a date such as 1982Q4 or 1982-10-15, or a row number"
         )
         raise InputError(f"{name} must be {kind}, not {shown(value)}")
-    fields = (
-        {key: part for key, part in match.groupdict().items() if part} if match else {"year": text}
-    )
+    fields = fields_of(match) or {"year": text}
     if "part" in fields:
         quarterly = months_apart(dates) == 3 and "-" not in text
         fields["quarter" if quarterly else "month"] = fields.pop("part")
