@@ -129,6 +129,14 @@ def test_the_report_is_one_page_that_its_own_command_repeats(run, tmp_path):
     assert re.findall(r"<t[dh].*", again) == re.findall(r"<t[dh].*", page)
 
 
+@pytest.mark.parametrize("command", ["rank", "report"])
+def test_advice_names_flags_and_not_python_keywords(run, command):
+    printed = html.unescape(
+        run(f"{command} danish.csv --columns lrm --end 18 --k 4 --inference asymptotic")
+    )
+    assert "Use --inference bootstrap" in printed and 'inference="' not in printed
+
+
 def test_a_report_on_one_short_series_says_what_it_left_out(run):
     page = run("report danish.csv --columns lrm --end 18")
     assert "Frequency selection could not be done" in page and "at least two series" in page

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import re
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 from ..checks import file_path
@@ -19,14 +18,14 @@ _FORMATS = ("text", "json", "csv", "latex", "html")
 _SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
 
 
-def _as_flags(message: str) -> str:
+def as_flags(message: str) -> str:
     """Advice that names Python keywords, reworded for the command line."""
     message = re.sub(r"(set|choose|with) [^;()]*=[^;()]* \((--[^)]*)\)", r"\1 \2", message)
     return re.sub(r'inference="(\w+)"', r"--inference \1", message)
 
 
 def notify(message: str) -> None:
-    print(f"cointegra: {escaping.plain(_as_flags(message))}", file=sys.stderr)
+    print(f"cointegra: {escaping.plain(as_flags(message))}", file=sys.stderr)
 
 
 def add_output(parser: Parser, *, formats: bool = True) -> None:
@@ -73,8 +72,7 @@ def write(content: str, path: Path | None) -> None:
 
 
 def emit(document: Document, arguments: Arguments, path: Path | None) -> None:
-    notes = [_as_flags(note) for note in document.notes]
-    document = replace(document, notes=notes, verdict=_as_flags(document.verdict))
+    document = document.reworded(as_flags)
     form = arguments.format or _SUFFIXES.get(path.suffix.lower() if path else "", "text")
     renderers = {
         "text": lambda: render.text(document),

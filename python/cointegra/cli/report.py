@@ -19,7 +19,7 @@ from ..rank.results import JohansenFourierResults
 from ..report.page import Analysis, render_page
 from .arguments import Arguments, Parser, engine_keywords
 from .data import add_data
-from .output import add_output, destination, write
+from .output import add_output, as_flags, destination, write
 from .rank import Specification, add_model
 
 EXAMPLES = """examples:
@@ -132,4 +132,4 @@ def run(arguments: Arguments) -> None:
         ],
         command=shlex.join(command),
     )
-    write(render_page(analysis), path)
+    write(render_page(analysis, as_flags), path)

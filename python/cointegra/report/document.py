@@ -100,3 +100,6 @@ class Document:
     notes: Sequence[str] = ()
     verdict: str = ""
     data: Mapping[str, Any] = field(default_factory=dict)
+
+    def reworded(self, reword: Callable[[str], str]) -> Document:
+        return replace(self, notes=[*map(reword, self.notes)], verdict=reword(self.verdict))

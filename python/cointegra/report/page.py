@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -54,6 +54,14 @@ class _Image(NamedTuple):
 class _Section(NamedTuple):
     title: str
     parts: Sequence[Document | _Image | str]
+
+    def reworded(self, reword: Callable[[str], str]) -> _Section:
+        def change(part: Document | _Image | str) -> Document | _Image | str:
+            if isinstance(part, Document):
+                return part.reworded(reword)
+            return reword(part) if isinstance(part, str) else part
+
+        return _Section(self.title, [*map(change, self.parts)])
 
 
 def _image(figure: Figure, caption: str) -> _Image:
@@ -188,15 +196,16 @@ def _sections(analysis: Analysis, rank: Document) -> list[_Section]:
     ]
 
 
-def render_page(analysis: Analysis) -> str:
+def render_page(analysis: Analysis, reword: Callable[[str], str]) -> str:
+    """`reword` puts advice in the terms of the interface that asked for the page."""
     rank = analysis.rank._document()
     return (
         render.templates()
         .get_template("page.html")
         .render(
             title=analysis.title,
-            verdict=_verdict(analysis, rank),
-            sections=_sections(analysis, rank),
+            verdict=[*map(reword, _verdict(analysis, rank))],
+            sections=[section.reworded(reword) for section in _sections(analysis, rank)],
             provenance=Document("", analysis.provenance),
             command=analysis.command,
         )
