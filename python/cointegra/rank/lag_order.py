@@ -14,7 +14,7 @@ from ..report import model_tables
 from ..report.document import Document
 from ..results import Result
 from .design import MAX_LAG_ORDER, Design, make_design
-from .regression import triangular_factor
+from .regression import gaussian_loglik, triangular_factor
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,7 +78,7 @@ def select_lag_order(
     outcomes = r_factor(triangle[:, order])[:, -p:] * lengths[-p:]
     widths = total - design.lagged + p * np.arange(longest)
     log_determinants = np.array([log_determinant(outcomes[width:]) for width in widths])
-    loglik = -rows / 2 * (log_determinants + p * (1 + np.log(2 * np.pi / rows)))
+    loglik = gaussian_loglik(design, log_determinants)
     penalties = {"aic": 2, "bic": np.log(rows), "hq": 2 * np.log(np.log(rows))}
     criteria = {
         name: (penalty * p * widths - 2 * loglik) / rows for name, penalty in penalties.items()

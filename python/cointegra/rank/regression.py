@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,6 +39,12 @@ def canonical(triangle: Floats, regressors: int) -> Canonical:
         r10 @ np.linalg.inv(triangle[regressors:, regressors:]), full_matrices=False
     )
     return Canonical(singular**2, np.linalg.solve(r11, left), r10.T @ left)
+
+
+def gaussian_loglik(design: Design, log_determinant: Floats) -> Floats:
+    """The maximum, given log det of the residuals' sums of products."""
+    rows = design.rows
+    return -rows / 2 * (log_determinant + design.p * (1 + math.log(2 * math.pi / rows)))
 
 
 def triangular_factor(design: Design) -> tuple[Floats, Floats]:
@@ -126,7 +133,7 @@ class Regression:
         return np.array([largest[::-1].cumsum()[::-1], largest])
 
     def loglik(self, rank: int) -> float:
-        rows, p = self.design.rows, self.design.p
+        p = self.design.p
         log_determinant = 2 * np.log(np.abs(self.triangle.diagonal()[-p:]) * self.z0_lengths).sum()
         log_determinant += np.log1p(self.solution.odds[rank:]).sum()
-        return float(-rows / 2 * (log_determinant + p * (1 + np.log(2 * np.pi / rows))))
+        return float(gaussian_loglik(self.design, log_determinant))
