@@ -55,14 +55,6 @@ class _Section(NamedTuple):
     title: str
     parts: Sequence[Document | _Image | str]
 
-    def reworded(self, reword: Callable[[str], str]) -> _Section:
-        def change(part: Document | _Image | str) -> Document | _Image | str:
-            if isinstance(part, Document):
-                return part.reworded(reword)
-            return reword(part) if isinstance(part, str) else part
-
-        return _Section(self.title, [*map(change, self.parts)])
-
 
 def _image(figure: Figure, caption: str) -> _Image:
     import matplotlib.pyplot as plt
@@ -204,8 +196,9 @@ def render_page(analysis: Analysis, reword: Callable[[str], str]) -> str:
         .get_template("page.html")
         .render(
             title=analysis.title,
-            verdict=[*map(reword, _verdict(analysis, rank))],
-            sections=[section.reworded(reword) for section in _sections(analysis, rank)],
+            verdict=_verdict(analysis, rank),
+            sections=_sections(analysis, rank),
+            reword=reword,
             provenance=Document("", analysis.provenance),
             command=analysis.command,
         )
