@@ -62,13 +62,19 @@ def test_names_signatures_and_flags_are_as_released():
     assert sorted(interface()) == PINNED.read_text().splitlines()
 
 
-def test_importing_is_light_silent_and_writes_nothing(cache):
-    script = (
-        "import sys, cointegra; print(*{'matplotlib', 'scipy.stats', 'rich', 'jinja2'} & "
-        "set(sys.modules), end='')"
+@pytest.mark.parametrize(
+    "command", ["import cointegra", "from cointegra.cli import main; main(['-h'])"]
+)
+def test_starting_is_light_and_writes_nothing(cache, command):
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-c", command],
+        capture_output=True,
+        check=True,
+        text=True,
     )
-    run = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
-    assert (run.stdout, run.stderr, list(cache.iterdir())) == (b"", b"", [])
+    loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "cointegra" in loaded and not list(cache.iterdir())
+    assert not loaded & {"jinja2", "matplotlib", "numpy", "pandas", "rich", "scipy"}
 
 
 @pytest.mark.parametrize(
@@ -92,21 +98,35 @@ def test_a_missing_extra_names_its_install_command(module, extra, call, monkeypa
         call(tmp_path / "target")
 
 
+# From the ground up. A folder imports only from those before it.
+FLOORS = (
+    "_core base reading data document null unit_roots frequencies rank residual ardl screening "
+    "analysis cli __init__ __main__"
+)
+
+
 def test_imports_run_one_way():
-    root, graph = Path(ci.__file__).parent, {}
+    """Every import counts, also those inside functions and under TYPE_CHECKING."""
+    root, graph, floors = Path(ci.__file__).parent, {}, FLOORS.split()
     for path in root.rglob("*.py"):
         parts = path.relative_to(root).with_suffix("").parts
         graph[parts] = set()
-        for node in ast.parse(path.read_text("utf-8")).body:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level:
                 target = (*parts[: -node.level], *(node.module.split(".") if node.module else ()))
-                graph[parts] |= {target, *((*target, alias.name) for alias in node.names)}
+                graph[parts] |= {(*target, alias.name) for alias in node.names} | {target} - {()}
+            elif isinstance(node, ast.Import | ast.ImportFrom):
+                assert "cointegra" not in ast.unparse(node), path
     # A cycle raises here.
-    assert len(list(graphlib.TopologicalSorter(graph).static_order())) >= len(graph)
-    methods = {"rank", "breaks", "frequencies", "cli"}
+    graphlib.TopologicalSorter(graph).prepare()
     assert not [
-        target
+        (source, target)
         for source, targets in graph.items()
         for target in targets
-        if source[0] in ("report", "null", "data") and target[:1] and target[0] in methods
+        if floors.index(target[0]) > floors.index(source[0])
     ]
+
+
+def test_the_stub_exports_what_it_imports():
+    stub = ast.parse(Path(ci.__file__).with_suffix(".pyi").read_text("utf-8"))
+    assert sorted(ast.literal_eval(stub.body[-1].value)) == ci.__all__

@@ -53,3 +53,18 @@ def test_released_pickles_load_print_and_pickle_again(path):
 def test_released_pickles_load_before_the_package_is_imported(path):
     script = "import pickle, sys; print(*pickle.load(open(sys.argv[1], 'rb')).values())"
     assert b"selects rank" in subprocess.check_output([sys.executable, "-c", script, path])
+
+
+@needs_pandas_3
+def test_new_pickles_name_no_module_of_ours_and_load_in_a_fresh_process():
+    results = pickle.loads(FIXTURES[0].read_bytes())
+    del results["error"]
+    content = pickle.dumps(results)
+    assert b"_restore" in content and b"cointegra." not in content
+    script = "import pickle, sys; print(*pickle.load(sys.stdin.buffer).values())"
+    assert b"selects rank" in subprocess.check_output([sys.executable, "-c", script], input=content)
+
+
+def test_a_pickle_from_a_later_release_says_so():
+    with pytest.raises(ci.InputError, match="later release"):
+        ci._restore("ModelSpec", 2, {})

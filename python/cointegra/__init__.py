@@ -1,110 +1,71 @@
 """Cointegration tests that hold their level, on a Rust core."""
 
-from ._core import __version__
-from .breaks.calibration import break_critical_values
-from .breaks.results import BreakTestResult
-from .breaks.search import coint_gregory_hansen, coint_hatemi_j
-from .cache import clear_cache
-from .data.datasets import load_dataset
-from .data.generators import (
-    generate_f_dgp1,
-    generate_f_dgp2,
-    generate_nf_dgp1,
-    generate_nf_dgp2,
-    generate_nf_dgp3,
-    generate_nf_dgp4,
-    sample_jgb_data,
-)
-from .data.reading.table import read_table
-from .errors import InputError, SmallSampleWarning
-from .fourier import fourier_basis
-from .frequencies.percentiles import PSY_TAU_TABLE
-from .frequencies.selection import (
-    FrequencySelectionResult,
-    select_frequencies,
-    select_frequencies_univariate,
-)
-from .frequencies.wald import PSYTestResult, psy_wald_test
-from .models import MODELS, ModelSpec
-from .null.critical_values import simulate_critical_values
-from .null.distribution import null_distribution
-from .null.draws import (
-    construct_f_matrix,
-    simulate_eigenvalues,
-    simulate_limit_distribution,
-    simulate_limit_moments,
-)
-from .null.paper import CNR_TABLE_B1, LNR_TABLE_B2, moments, p_value, quantile
-from .null.read import read_draws
-from .rank.design import build_design_matrices
-from .rank.lag_order import select_lag_order
-from .rank.model import JohansenFourier, fit_johansen_fourier, johansen
-from .rank.results import JohansenFourierResults
-from .report.figures import plot_limit_density, plot_recursive_rejection, plot_series
-from .report.formatting import format_trace_html, format_trace_latex, format_trace_table, rich_print
-from .report.rank_figures import (
-    plot_eigenvalues,
-    plot_long_run,
-    plot_residual_diagnostics,
-    plot_risk_premium,
-)
-from .report.style import set_paper_style
+import ast as _ast
+import importlib as _importlib
+import os as _os
+import sys as _sys
+from types import ModuleType as _ModuleType
 
-__all__ = [
-    "CNR_TABLE_B1",
-    "LNR_TABLE_B2",
-    "MODELS",
-    "PSY_TAU_TABLE",
-    "BreakTestResult",
-    "FrequencySelectionResult",
-    "InputError",
-    "JohansenFourier",
-    "JohansenFourierResults",
-    "ModelSpec",
-    "PSYTestResult",
-    "SmallSampleWarning",
-    "__version__",
-    "break_critical_values",
-    "build_design_matrices",
-    "clear_cache",
-    "coint_gregory_hansen",
-    "coint_hatemi_j",
-    "construct_f_matrix",
-    "fit_johansen_fourier",
-    "format_trace_html",
-    "format_trace_latex",
-    "format_trace_table",
-    "fourier_basis",
-    "generate_f_dgp1",
-    "generate_f_dgp2",
-    "generate_nf_dgp1",
-    "generate_nf_dgp2",
-    "generate_nf_dgp3",
-    "generate_nf_dgp4",
-    "johansen",
-    "load_dataset",
-    "moments",
-    "null_distribution",
-    "p_value",
-    "plot_eigenvalues",
-    "plot_limit_density",
-    "plot_long_run",
-    "plot_recursive_rejection",
-    "plot_residual_diagnostics",
-    "plot_risk_premium",
-    "plot_series",
-    "psy_wald_test",
-    "quantile",
-    "read_draws",
-    "read_table",
-    "rich_print",
-    "sample_jgb_data",
-    "select_frequencies",
-    "select_frequencies_univariate",
-    "select_lag_order",
-    "set_paper_style",
-    "simulate_critical_values",
-    "simulate_eigenvalues",
-    "simulate_limit_distribution",
-    "simulate_limit_moments",
-]
+
+def _read_exports() -> dict[str, str]:
+    """Each public name's module, from the stub that editors and mypy read too."""
+    with open(_os.path.join(__path__[0], "__init__.pyi"), "rb") as stub:  # noqa: PTH118, PTH123
+        statements = _ast.parse(stub.read()).body
+    return {
+        alias.name: f".{statement.module}"
+        for statement in statements
+        if isinstance(statement, _ast.ImportFrom)
+        for alias in statement.names
+    }
+
+
+_HOMES = _read_exports()
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(_importlib.import_module(_HOMES[name], __name__), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def _restore(kind: str, version: int, state: dict[str, object]) -> object:
+    """The one name of ours that pickles hold. It must stay here for good."""
+    from .base import pickles
+
+    if kind not in pickles.KINDS:
+        for name in __all__:
+            __getattr__(name)
+    return pickles.restore(kind, version, state)
+
+
+class _FormerModule(_ModuleType):
+    """A module that unversioned pickles name, and that has since moved."""
+
+    def __init__(self, name: str, home: str) -> None:
+        super().__init__(f"{__name__}.{name}")
+        self._home = home
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(_importlib.import_module(f".{self._home}", __name__), name)
+
+
+_sys.modules.update(
+    (f"{__name__}.{former}", _FormerModule(former, home))
+    for former, home in {
+        "breaks": "residual",
+        "breaks.calibration": "residual.calibration",
+        "breaks.options": "residual.options",
+        "breaks.results": "residual.results",
+        "breaks.search": "residual.breaks",
+        "errors": "base.errors",
+        "models": "base.models",
+    }.items()
+)

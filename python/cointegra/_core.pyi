@@ -3,10 +3,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .breaks.options import SearchOptions
+from .base.engine import Engine
 from .null.plan import Plan
 from .rank.bootstrap import NullModel
-from .runtime import Engine
+from .residual.options import SearchOptions
 
 _Floats = NDArray[np.float64]
 

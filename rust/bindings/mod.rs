@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::runtime::isa::Isa;
 use crate::runtime::pool::Run;
 
-pyo3::import_exception!(cointegra.errors, InputError);
+pyo3::import_exception!(cointegra.base.errors, InputError);
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
@@ -28,7 +28,7 @@ impl From<Error> for PyErr {
 
 type Array<'py> = Bound<'py, PyArray2<f64>>;
 
-/// How to run a kernel: `cointegra.runtime.Engine`.
+/// How to run a kernel: `cointegra.base.engine.Engine`.
 #[derive(FromPyObject)]
 struct Engine {
     threads: usize,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import io
 import os
 import sys
@@ -9,10 +10,9 @@ import warnings
 from collections.abc import Sequence
 
 from .._core import __version__
-from ..errors import InputError
-from . import breaks, dataset, frequencies, rank, report, simulate
+from ..base.errors import InputError
 from .arguments import Parser
-from .output import notify
+from .messages import notify
 
 _EXAMPLES = """examples:
   cointegra dataset danish -o danish.csv
@@ -24,19 +24,30 @@ _EXAMPLES = """examples:
 Each command has its own --help."""
 
 
-def build_parser() -> Parser:
+_COMMANDS = {
+    "rank": "Johansen rank test, with estimates",
+    "breaks": "Hatemi-J (two breaks) or Gregory-Hansen (one break) test",
+    "frequencies": "choose the number of Fourier frequencies",
+    "report": "every test on one self-contained HTML page",
+    "simulate": "simulate a table of critical values for the rank test",
+    "dataset": "write a bundled data set as CSV",
+}
+
+
+def build_parser(only: Sequence[str] | None = None) -> Parser:
+    """A command's options need its method, and so pandas; `only` lists the commands to load."""
     parser = Parser(
         prog="cointegra", description="Cointegration tests that hold their level.", epilog=_EXAMPLES
     )
     parser.add_argument("--version", action="version", version=f"cointegra {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (rank, breaks, frequencies, report, simulate, dataset):
-        name = module.__name__.rpartition(".")[2]
-        command = commands.add_parser(
-            name, help=module.__doc__, description=module.__doc__, epilog=module.EXAMPLES
-        )
-        module.configure(command)
-        command.set_defaults(run=module.run)
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        if only is None or name in only:
+            module = importlib.import_module(f".{name.replace('-', '_')}", __name__)
+            command.epilog = module.EXAMPLES
+            module.configure(command)
+            command.set_defaults(run=module.run)
     return parser
 
 
@@ -46,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        arguments = build_parser().parse_args(words)
+        arguments = build_parser(words[:1]).parse_args(words)
         arguments.words = words
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)

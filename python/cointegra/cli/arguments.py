@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
-from ..errors import InputError
+from ..base.errors import InputError
 
 Arguments = argparse.Namespace
 

@@ -1,9 +1,9 @@
-"""Hatemi-J (two breaks) or Gregory-Hansen (one break) test"""
+"""`cointegra breaks`."""
 
 from __future__ import annotations
 
-from ..breaks.search import METHODS, coint_gregory_hansen, coint_hatemi_j
-from ..errors import InputError
+from ..base.errors import InputError
+from ..residual.breaks import METHODS, coint_gregory_hansen, coint_hatemi_j
 from .arguments import (
     Arguments,
     Parser,

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..data.dates import row_labels
-from ..data.reading.sources import read_bytes
-from ..data.reading.table import GAP_RULES, match_name, read_table
-from ..errors import InputError
+from ..base.dates import row_labels
+from ..base.errors import InputError
+from ..reading.sources import read_bytes
+from ..reading.table import GAP_RULES, match_name, read_table
 from .arguments import Arguments, Parser, add_list, keywords, split_list
 
 

@@ -1,4 +1,4 @@
-"""write a bundled data set as CSV"""
+"""`cointegra dataset`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""choose the number of Fourier frequencies"""
+"""`cointegra frequencies`."""
 
 from __future__ import annotations
 

@@ -3,29 +3,19 @@
 from __future__ import annotations
 
 import json
-import re
 import sys
 from pathlib import Path
 
-from ..checks import file_path
-from ..errors import InputError
-from ..files import write_atomically
-from ..report import escaping, render
-from ..report.document import Document
+from ..base.checks import file_path
+from ..base.errors import InputError
+from ..base.files import write_atomically
+from ..document import render
+from ..document.content import Document
 from .arguments import Arguments, Parser
+from .messages import as_flags
 
 _FORMATS = ("text", "json", "csv", "latex", "html")
 _SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
-
-
-def as_flags(message: str) -> str:
-    """Advice that names Python keywords, reworded for the command line."""
-    message = re.sub(r"(set|choose|with) [^;()]*=[^;()]* \((--[^)]*)\)", r"\1 \2", message)
-    return re.sub(r'inference="(\w+)"', r"--inference \1", message)
-
-
-def notify(message: str) -> None:
-    print(f"cointegra: {escaping.plain(as_flags(message))}", file=sys.stderr)
 
 
 def add_output(parser: Parser, *, formats: bool = True) -> None:

@@ -1,4 +1,4 @@
-"""Johansen rank test, with estimates"""
+"""`cointegra rank`."""
 
 from __future__ import annotations
 
@@ -6,15 +6,15 @@ import functools
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError
+from ..base.errors import InputError
+from ..base.models import STATISTICS, find_model
+from ..document.content import Document
 from ..frequencies.selection import FrequencySelectionResult, select_frequencies
-from ..models import STATISTICS, find_model
 from ..rank.inference import METHODS
 from ..rank.lag_order import LagOrderResult, select_lag_order
 from ..rank.model import JohansenFourier, johansen
+from ..rank.restrictions import describe_variable_tests
 from ..rank.results import JohansenFourierResults
-from ..report import model_tables
-from ..report.document import Document
 from .arguments import (
     Arguments,
     Parser,
@@ -169,7 +169,7 @@ def run(arguments: Arguments) -> None:
     document = result._document()
     document = replace(document, notes=[*specification.choices, *document.notes])
     if arguments.variable_tests and 0 < (result.rank or 0) < result.p:
-        document = _joined(document, model_tables.variable_tests(result.variable_tests()))
+        document = _joined(document, describe_variable_tests(result.variable_tests()))
     elif arguments.variable_tests:
         document = _joined(
             document,

@@ -1,4 +1,4 @@
-"""every test on one self-contained HTML page"""
+"""`cointegra report`."""
 
 from __future__ import annotations
 
@@ -11,15 +11,16 @@ from pathlib import Path
 from typing import TypeVar
 
 from .._core import __version__
-from ..breaks.results import BreakTestResult
-from ..breaks.search import coint_gregory_hansen, coint_hatemi_j
-from ..errors import InputError
+from ..analysis.page import Analysis, render_page
+from ..base.errors import InputError
 from ..frequencies.selection import FrequencySelectionResult
 from ..rank.results import JohansenFourierResults
-from ..report.page import Analysis, render_page
+from ..residual.breaks import coint_gregory_hansen, coint_hatemi_j
+from ..residual.results import BreakTestResult
 from .arguments import Arguments, Parser, engine_keywords
 from .data import add_data
-from .output import add_output, as_flags, destination, write
+from .messages import as_flags
+from .output import add_output, destination, write
 from .rank import Specification, add_model
 
 EXAMPLES = """examples:

@@ -1,4 +1,4 @@
-"""simulate a table of critical values for the rank test"""
+"""`cointegra simulate`."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ import re
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from ..errors import InputError, import_extra
-from ..models import check_dimension
+from ..base.errors import InputError, import_extra
+from ..base.models import check_dimension
+from ..null import tables
 from ..null.critical_values import simulate_critical_values
-from ..report import simulation_tables
 from .arguments import (
     Arguments,
     Parser,
@@ -107,4 +107,4 @@ def run(arguments: Arguments) -> None:
     )
     with _executor(arguments.scheduler) as executor:
         table = simulate_critical_values(executor=executor, **options)
-    emit(simulation_tables.critical_values(table), arguments, path)
+    emit(tables.critical_values(table), arguments, path)

@@ -1,1 +1,1 @@
-"""Input checks, file reading, data sets and generators."""
+"""Checked series, data sets and generators."""

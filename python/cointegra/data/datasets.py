@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..checks import choice
-from .reading.table import read_table
+from ..base.checks import choice
+from ..reading.table import read_table
 
 DATASETS = ("danish", "us_macro")
 

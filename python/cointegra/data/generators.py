@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..checks import Floats, seed_or_fresh, whole_number
-from ..fourier import waves
+from ..base.checks import Floats, seed_or_fresh, whole_number
+from ..base.fourier import waves
 
 _BURN_IN = 20
 _MAX_ROWS = 1_000_000

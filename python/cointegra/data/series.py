@@ -11,15 +11,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import Floats, shown
-from ..errors import InputError
-from .dates import row_labels, timestamps
+from ..base.checks import Floats, shown
+from ..base.dates import row_labels, timestamps
+from ..base.errors import InputError
+from ..base.pickles import stored
 
 # Squares of values beyond these bounds leave the range of a double.
 _LARGEST, _SMALLEST = 1e100, 1e-100
 _MAX_COLUMNS = 1_000
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Panel:
     """Finite values, a row per date and a column per series."""

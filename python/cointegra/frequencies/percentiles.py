@@ -6,9 +6,9 @@ import functools
 
 import numpy as np
 
-from ..cache import cached
-from ..checks import Floats
-from ..fourier import waves
+from ..base.cache import cached
+from ..base.checks import Floats
+from ..base.fourier import waves
 
 # Table 1 of Perron, Shintani and Yabu (2017): the 50% and 15% lower quantiles, by (n, p_d) for
 # frequencies 1..n, and by (k, p_d) for the single frequency k.

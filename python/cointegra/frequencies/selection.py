@@ -7,14 +7,22 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..checks import probability, whole_number
+from ..base.checks import probability, whole_number
+from ..base.pickles import stored
 from ..data.series import Panel, as_panel, as_single_series
-from ..report import frequency_tables
-from ..report.document import Document
-from ..results import Result
+from ..document.content import (
+    CHI_SQUARE_COLUMNS,
+    Column,
+    Document,
+    Table,
+    percent,
+    records_of,
+)
+from ..document.result import Result
 from .wald import MAX_FREQUENCY_COUNT, WaldTest
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class FrequencySelectionResult(Result):
     """`per_series` has each series' own choice, `n_selected` their maximum, `detail` every step."""
@@ -40,7 +48,42 @@ class FrequencySelectionResult(Result):
         return pd.DataFrame(self._steps, columns=columns)
 
     def _document(self) -> Document:
-        return frequency_tables.selection(self)
+        level, series = percent(self.sig_level), Column("series", "Series")
+        steps = [series, Column("n", "Frequency", str), *CHI_SQUARE_COLUMNS]
+        marked = self.detail["reject"].tolist()
+        leaning = (
+            "The maximum over several series leans high, and each frequency makes the rank test's "
+            "limit law less reliable; test the rank with the bootstrap."
+        )
+        return Document(
+            "Fourier frequency selection",
+            [
+                ("Test", f"Perron-Shintani-Yabu, {self.version}, polynomial of degree {self.p_d}"),
+                ("Steps", f"from n = {self.n_max} down, each at {level}"),
+            ],
+            [
+                Table(
+                    "per_series",
+                    "Choice for each series",
+                    [series, Column("n_selected", "n", str)],
+                    records_of(self.per_series),
+                ),
+                Table(
+                    "detail",
+                    "Steps",
+                    steps,
+                    records_of(self.detail),
+                    f"* significant at {level}." if any(marked) else "",
+                    marked,
+                ),
+            ],
+            notes=[leaning] if len(self.per_series) > 1 and self.n_selected else [],
+            verdict=f"The selected number of Fourier frequencies is n = {self.n_selected}.",
+            data={
+                name: getattr(self, name)
+                for name in ("n_selected", "n_max", "p_d", "sig_level", "version")
+            },
+        )
 
 
 def _select(

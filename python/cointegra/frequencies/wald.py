@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from scipy.special import chdtrc
 
-from ..checks import Floats, choice, several, shown, whole_number
+from ..base.checks import Floats, choice, several, shown, whole_number
+from ..base.errors import InputError
+from ..base.linalg import r_factor
+from ..base.pickles import stored
 from ..data.series import as_single_series
-from ..errors import InputError
-from ..linalg import r_factor
-from ..report import frequency_tables
-from ..report.document import Document
-from ..results import Result
+from ..document.content import (
+    CHI_SQUARE_COLUMNS,
+    Column,
+    Document,
+    Table,
+    fixed,
+)
+from ..document.result import Result
 from .percentiles import tau_percentiles, trend_columns
 
 VERSIONS = ("median-unbiased", "upper-biased")
@@ -25,6 +31,7 @@ _ROWS_FOR_FFT = 500
 _A = 10
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class PSYTestResult(Result):
     """`alpha_hat` is the sum of the noise's autoregressive coefficients, `alpha_corrected` that
@@ -45,7 +52,33 @@ class PSYTestResult(Result):
         return len(self.frequencies)
 
     def _document(self) -> Document:
-        return frequency_tables.wald_test(self)
+        roots = [
+            Column("alpha_hat", "AR sum", fixed(4)),
+            Column("alpha_corrected", "Corrected", fixed(4)),
+            Column("alpha_S", "Used", fixed(4)),
+        ]
+        columns = [*CHI_SQUARE_COLUMNS, *roots, Column("lags", "Lags", str)]
+        data = asdict(self)
+        return Document(
+            "Perron-Shintani-Yabu test for Fourier terms",
+            [
+                ("Frequencies", ", ".join(map(str, self.frequencies))),
+                ("Tested", ", ".join(map(str, self.test_subset))),
+            ],
+            [
+                Table(
+                    "test",
+                    "Wald test",
+                    columns,
+                    [{column.key: data[column.key] for column in columns}],
+                )
+            ],
+            verdict=(
+                "At the 5% level, the tested terms are "
+                f"{'significant' if self.p_value <= 0.05 else 'not significant'}."
+            ),
+            data=data,
+        )
 
 
 def _autoregression(u: Floats, lags: int) -> Floats:

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..checks import file_path, probability, seed_or_fresh, several, whole_number
-from ..errors import InputError
-from ..models import MODELS, STATISTICS, Model, ModelSpec, check_dimension, resolve_model
-from ..runtime import Engine
+from ..base.checks import file_path, probability, seed_or_fresh, several, whole_number
+from ..base.engine import Engine
+from ..base.errors import InputError
+from ..base.models import MODELS, STATISTICS, Model, ModelSpec, check_dimension, resolve_model
 from .manifest import FILE_NAME, Manifest, read_manifest
 from .parquet import require_pyarrow
 from .plan import Plan

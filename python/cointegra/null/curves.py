@@ -20,7 +20,7 @@ from scipy.special import (
     xlogy,
 )
 
-from ..checks import Floats
+from ..base.checks import Floats
 from .tally import Tally
 
 KNOTS = np.linspace(-4.0, 4.0, 17)

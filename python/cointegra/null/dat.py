@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, warn
+from ..base.errors import InputError, warn
 from .parquet import eigenvalue_names
 
 _MAGIC, _END = b"EIGENVALS_V6", b"EOF_MARK"

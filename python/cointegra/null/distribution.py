@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from ..cache import cached
-from ..checks import Floats, choice, real_array, seed_or_fresh, whole_number
-from ..errors import InputError
-from ..models import STATISTICS, Law, Model, check_dimension, resolve_model
-from ..runtime import Engine
+from ..base.cache import cached
+from ..base.checks import Floats, choice, real_array, seed_or_fresh, whole_number
+from ..base.engine import Engine
+from ..base.errors import InputError
+from ..base.models import STATISTICS, Law, Model, check_dimension, resolve_model
+from ..base.pickles import stored
 from .curves import Curves
 from .plan import Plan
 from .shipped import shipped_rows, simulate_rows
@@ -65,11 +66,22 @@ class LawSource:
         )
 
 
+@stored
 class NullDistribution:
     """A frozen law in SciPy's manner. Each method takes a number or an array."""
 
+    _fields = ("_row", "_description")
+
     def __init__(self, row: Floats, description: str) -> None:
-        self._curve, self._description = Curves(row[None]), description
+        self._row, self._description = row, description
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unversioned pickles hold the curve itself."""
+        self._row, self._description = state["_curve"].rows[0], state["_description"]
+
+    @functools.cached_property
+    def _curve(self) -> Curves:
+        return Curves(self._row[None])
 
     def __repr__(self) -> str:
         return f"<null distribution: {self._description}>"

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from ..cache import cached
-from ..checks import Floats, choice, real_array, seed_or_fresh, whole_number
-from ..errors import InputError
-from ..models import STATISTICS, Model, check_dimension, find_model, resolve_model
-from ..runtime import Engine
+from ..base.cache import cached
+from ..base.checks import Floats, choice, real_array, seed_or_fresh, whole_number
+from ..base.engine import Engine
+from ..base.errors import InputError
+from ..base.models import STATISTICS, Model, check_dimension, find_model, resolve_model
 from .plan import Plan
 
 # Values that one call may hold in memory: 2 GB.

@@ -8,9 +8,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from .. import _core
-from ..checks import whole_number
-from ..errors import InputError
-from ..models import check_dimension, resolve_model
+from ..base.checks import whole_number
+from ..base.errors import InputError
+from ..base.models import check_dimension, resolve_model
 from .plan import Plan
 
 FILE_NAME = "manifest.json"

@@ -8,8 +8,8 @@ from __future__ import annotations
 import csv
 from pathlib import Path
 
-from ..checks import number, probability
-from ..models import MODELS, Law, Model, check_dimension, resolve_model
+from ..base.checks import number, probability
+from ..base.models import MODELS, Law, Model, check_dimension, resolve_model
 from .curves import gamma_row
 from .distribution import NullDistribution, null_distribution
 

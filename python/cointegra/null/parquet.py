@@ -9,9 +9,9 @@ from types import ModuleType
 import numpy as np
 import pandas as pd
 
-from ..checks import Floats
-from ..errors import import_extra
-from ..models import MODELS
+from ..base.checks import Floats
+from ..base.errors import import_extra
+from ..base.models import MODELS
 from .manifest import Manifest
 from .shards import cell_columns
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..checks import whole_number
-from ..models import Law
+from ..base.checks import whole_number
+from ..base.models import Law
 
 MAX_STEPS = 100_000_000
 

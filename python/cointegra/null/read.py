@@ -7,9 +7,9 @@ import os
 
 import pandas as pd
 
-from ..checks import file_path, whole_number
-from ..errors import InputError
-from ..models import MAX_FREQUENCIES, MODELS, Model, check_dimension, find_model
+from ..base.checks import file_path, whole_number
+from ..base.errors import InputError
+from ..base.models import MAX_FREQUENCIES, MODELS, Model, check_dimension, find_model
 from . import parquet
 from .dat import read_dat
 from .draws import MAX_VALUES

@@ -9,9 +9,9 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, NamedTuple
 
 from .. import _core
-from ..checks import Floats, shown
-from ..errors import InputError
-from ..runtime import Engine
+from ..base.checks import Floats, shown
+from ..base.engine import Engine
+from ..base.errors import InputError
 from .plan import Plan
 from .tally import Tally, tally_draws
 

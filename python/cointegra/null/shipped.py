@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from .. import _core
-from ..checks import Floats
-from ..files import write_atomically
-from ..models import MODELS, Law
-from ..runtime import Engine
+from ..base.checks import Floats
+from ..base.engine import Engine
+from ..base.files import write_atomically
+from ..base.models import MODELS, Law
 from .curves import KNOTS, fitted_row, gamma_row
 from .plan import Plan
 from .tally import tally_draws

@@ -17,8 +17,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..files import TEMPORARY_PREFIX, write_atomically
+from ..base.errors import InputError
+from ..base.files import TEMPORARY_PREFIX, write_atomically
 from . import parquet
 from .manifest import FILE_NAME, Manifest, read_manifest
 from .shards import Shard

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from .. import _core
-from ..checks import Floats
-from ..runtime import Engine
+from ..base.checks import Floats
+from ..base.engine import Engine
 from .plan import Plan
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from ..checks import Floats
-from ..linalg import r_factor
-from ..runtime import Engine
+from ..base.checks import Floats
+from ..base.engine import Engine
+from ..base.linalg import r_factor
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
 from .regression import Regression

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..report.document import percent
+from ..document.content import percent
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
 from .inference import Inference

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..checks import Floats
+from ..base.checks import Floats
 from .estimates import Estimates
 from .regression import Regression
 

@@ -13,18 +13,20 @@ import numpy as np
 import pandas as pd
 from pandas.errors import InvalidIndexError
 
-from ..checks import Floats, number, several, shown, whole_number
-from ..data.dates import month_numbers, months_apart, row_labels, timestamps
-from ..data.reading.periods import rows_within
+from ..base.checks import Floats, number, several, shown, whole_number
+from ..base.dates import month_numbers, months_apart, row_labels, timestamps
+from ..base.errors import InputError
+from ..base.fourier import waves
+from ..base.models import MAX_DIMENSION, MODELS, Model, ModelSpec, Term, resolve_model
+from ..base.pickles import stored
 from ..data.series import Panel, as_panel
-from ..errors import InputError
-from ..fourier import waves
-from ..models import MAX_DIMENSION, MODELS, Model, ModelSpec, Term, resolve_model
+from ..reading.periods import rows_within
 
 MAX_LAG_ORDER = 100
 _MAX_CELLS = 200_000_000
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Design:
     """Z1 is X_{t-1} and the restricted terms. Z2 is the lagged differences, the unrestricted

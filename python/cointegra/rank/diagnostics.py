@@ -9,17 +9,28 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, fdtrc
 
-from ..checks import Floats, whole_number
-from ..errors import InputError
-from ..linalg import log_determinant
-from ..report import model_tables
-from ..report.document import Document
-from ..results import Result
+from ..base.checks import Floats, whole_number
+from ..base.errors import InputError
+from ..base.linalg import log_determinant
+from ..base.pickles import stored
+from ..document.content import (
+    CHI_SQUARE_COLUMNS,
+    USUAL_LEVEL,
+    Column,
+    Document,
+    Table,
+    fixed,
+    listed,
+    records_of,
+    table_of_tests,
+)
+from ..document.result import Result
 from .estimates import Estimates
 
 _MIN_ROWS = 10
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnostics(Result):
     """`autocorrelation` has a row per order, `normality` one for the system and one per series,
@@ -32,7 +43,47 @@ class Diagnostics(Result):
     unit_roots: int
 
     def _document(self) -> Document:
-        return model_tables.diagnostics(self)
+        series = [Column("series", "Series"), *CHI_SQUARE_COLUMNS]
+        rao = [
+            Column("order", "Up to lag", str),
+            Column("stat", "F", fixed(3)),
+            Column("df", "df1", str),
+            Column("df_resid", "df2", fixed(1)),
+            CHI_SQUARE_COLUMNS[-1],
+        ]
+        roots = [Column(name, name.capitalize(), fixed(4)) for name in self.roots.columns]
+        findings = {
+            "autocorrelation (try a larger k)": (
+                self.autocorrelation["p_value"].tail(1) <= USUAL_LEVEL
+            ).any(),
+            "non-normality (look for outliers)": self.normality["p_value"].iloc[0] <= USUAL_LEVEL,
+            "ARCH (use the wild bootstrap)": self.arch["p_value"].min()
+            <= USUAL_LEVEL / len(self.arch),
+        }
+        faults = [name for name, found in findings.items() if found]
+        notes = [
+            "The sample is too short for the autocorrelation test."
+        ] * self.autocorrelation.empty
+        if self.roots["modulus"].max() > 1 + 1e-6:
+            notes.append("The model has an explosive root.")
+        return Document(
+            "Residual diagnostics",
+            [("Unit roots imposed", str(self.unit_roots))],
+            [
+                table_of_tests(
+                    "autocorrelation", "No autocorrelation (LM, Rao's F)", rao, self.autocorrelation
+                ),
+                table_of_tests("normality", "Normality (Doornik-Hansen)", series, self.normality),
+                table_of_tests("arch", "No ARCH (LM)", series, self.arch),
+                Table("roots", "Companion roots", roots, records_of(self.roots)),
+            ],
+            notes=notes,
+            verdict=(
+                "At the 5% level, the system's residuals show "
+                f"{listed(faults) if faults else 'no autocorrelation, non-normality or ARCH'}."
+            ),
+            data={"unit_roots": self.unit_roots},
+        )
 
 
 def _autocorrelation(fit: Estimates, lags: int) -> pd.DataFrame:

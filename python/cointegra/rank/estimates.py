@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..checks import Floats, several, shown
-from ..errors import InputError
-from ..linalg import r_factor
+from ..base.checks import Floats, several, shown
+from ..base.errors import InputError
+from ..base.linalg import r_factor
+from ..base.pickles import stored
 from .regression import Regression
 
 _SINGULAR = 1e-8
@@ -17,6 +18,7 @@ _SINGULAR = 1e-8
 _WEAK = 0.02
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Estimates:
     """ΔX_t = α·relations′Z1_t + short_run′Z2_t + ε_t."""

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from ..checks import Floats
-from ..monte_carlo import upper_critical_values, upper_p_values
+from ..base.checks import Floats
+from ..base.monte_carlo import upper_critical_values, upper_p_values
+from ..base.pickles import stored
 from ..null.curves import Curves, gamma_row
 from ..null.distribution import LawSource
 from ..null.paper import QUANTILE_KEYS, printed_entry
@@ -20,6 +21,7 @@ METHODS = ("asymptotic", "gamma", "bootstrap", "wild")
 SIZES = (0.10, 0.05, 0.01)
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Inference:
     """Arrays are indexed by statistic (trace, max-eigenvalue), by null rank and by size."""

@@ -7,16 +7,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..checks import whole_number
-from ..linalg import log_determinant, r_factor
-from ..models import Model
-from ..report import model_tables
-from ..report.document import Document
-from ..results import Result
+from ..base.checks import whole_number
+from ..base.linalg import log_determinant, r_factor
+from ..base.models import Model
+from ..base.pickles import stored
+from ..document.content import (
+    Column,
+    Document,
+    Table,
+    fixed,
+    records_of,
+)
+from ..document.result import Result
 from .design import MAX_LAG_ORDER, Design, make_design
 from .regression import gaussian_loglik, triangular_factor
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class LagOrderResult(Result):
     """`table` has a row per k; `aic`, `bic` and `hq` are the k that each criterion prefers."""
@@ -33,7 +40,16 @@ class LagOrderResult(Result):
         return self.hq
 
     def _document(self) -> Document:
-        return model_tables.lag_order(self)
+        choices = {"aic": self.aic, "bic": self.bic, "hq": self.hq}
+        columns = [Column("k", "k", str), Column("loglik", "Log-likelihood", fixed(2))]
+        columns += [Column(name, name.upper(), fixed(4)) for name in choices]
+        return Document(
+            "Lag order",
+            [("Common sample", f"T = {self.T_eff}")],
+            [Table("table", "Information criteria", columns, records_of(self.table))],
+            verdict=f"HQ selects k = {self.hq}; AIC selects {self.aic} and BIC {self.bic}.",
+            data=choices | {"selected": self.selected, "T_eff": self.T_eff},
+        )
 
 
 def _default_maximum(design: Design) -> int:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..checks import choice, probability, whole_number
-from ..errors import InputError, SmallSampleWarning, warn
-from ..models import STATISTICS, Model
-from ..monte_carlo import require_enough_draws
+from ..base.checks import choice, probability, whole_number
+from ..base.engine import Engine
+from ..base.errors import InputError, SmallSampleWarning, warn
+from ..base.models import STATISTICS, Model
+from ..base.monte_carlo import require_enough_draws
+from ..base.pickles import stored
 from ..null.distribution import LawSource
-from ..runtime import Engine
 from . import cautions
 from .bootstrap import replicate
 from .design import make_design
@@ -21,6 +22,7 @@ from .results import JohansenFourierResults
 MAX_REPLICATIONS = 1_000_000
 
 
+@stored
 class JohansenFourier:
     """The model ΔX_t = α(β′X_{t-1} + restricted terms) + Σ Γ_i ΔX_{t-i} + free terms + ε_t.
 
@@ -29,6 +31,8 @@ class JohansenFourier:
     dummies, and `exog` unrestricted regressors. `breaks` (models 1 and 3) lists the last
     observation of each regime but the last, as index labels or as counts of rows.
     """
+
+    _fields = ("_regression", "spec", "p", "k", "n")
 
     def __init__(
         self,

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Floats
-from ..errors import InputError
-from ..linalg import r_factor
+from ..base.checks import Floats
+from ..base.errors import InputError
+from ..base.linalg import r_factor
+from ..base.pickles import stored
 from .design import Design
 
 # A column is collinear when its own part is no larger than the rounding of the data behind it.
@@ -99,6 +100,7 @@ def _collinearity(design: Design, column: int) -> str:
     )
 
 
+@stored
 @dataclass(frozen=True, eq=False)
 class Regression:
     """`triangle` and `solution` are in units in which every column has length one."""

@@ -9,17 +9,26 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from ..checks import Floats, real_array
-from ..errors import InputError
-from ..linalg import r_factor
-from ..report import model_tables
-from ..report.document import Document
-from ..results import Result
+from ..base.checks import Floats, real_array
+from ..base.errors import InputError
+from ..base.linalg import r_factor
+from ..base.pickles import stored
+from ..document.content import (
+    CHI_SQUARE_COLUMNS,
+    USUAL_LEVEL,
+    Column,
+    Document,
+    Table,
+    table_of_tests,
+)
+from ..document.result import Result
 from .coefficients import Coefficients
 from .estimates import Estimates, estimate
 from .regression import Canonical, Regression, canonical
+from .tables import coefficient_tables, equations
 
 
+@stored
 @dataclass(frozen=True, eq=False, repr=False)
 class RestrictionTest(Result, Coefficients):
     """A χ² test, and the model estimated under the restriction."""
@@ -36,7 +45,31 @@ class RestrictionTest(Result, Coefficients):
         return float(chdtrc(self.df, self.stat))
 
     def _document(self) -> Document:
-        return model_tables.restriction_test(self)
+        record = {
+            "hypothesis": self.hypothesis,
+            "stat": self.stat,
+            "df": self.df,
+            "p_value": self.p_value,
+        }
+        return Document(
+            "Likelihood-ratio test",
+            [("Estimates", f"rank {self.rank}, restricted log-likelihood {self.loglik:.4f}")],
+            [
+                Table(
+                    "test",
+                    "Restriction",
+                    [Column("hypothesis", "H0"), *CHI_SQUARE_COLUMNS],
+                    [record],
+                ),
+                *coefficient_tables(self._estimates, with_errors=False),
+            ],
+            equations(self._estimates),
+            verdict=(
+                "At the 5% level, the restriction is "
+                f"{'rejected' if self.p_value <= USUAL_LEVEL else 'not rejected'}."
+            ),
+            data=record | {"rank": self.rank, "loglik": self.loglik},
+        )
 
 
 def _checked(name: str, given: ArrayLike, heights: tuple[int, ...], rank: int) -> Floats:
@@ -141,3 +174,15 @@ def variable_tests(free: Estimates) -> pd.DataFrame:
         )
     table = pd.DataFrame(rows, columns=["test", "variable", "stat", "df"])
     return table.assign(p_value=chdtrc(table["df"], table["stat"]))
+
+
+def describe_variable_tests(frame: pd.DataFrame) -> Document:
+    columns = [Column("variable", "Variable"), Column("test", "H0"), *CHI_SQUARE_COLUMNS]
+    return Document(
+        "Tests on each series",
+        tables=[
+            table_of_tests(
+                "variable_tests", "Long-run exclusion and weak exogeneity", columns, frame
+            )
+        ],
+    )

@@ -1,0 +1,1 @@
+"""The whole workflow, and its one-page report."""

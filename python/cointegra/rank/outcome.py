@@ -1,0 +1,164 @@
+"""The numbers of a rank test, which its tables and figures read."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..base.checks import Floats
+from ..base.errors import InputError
+from ..base.models import STATISTICS, ModelSpec
+from . import cautions
+from .coefficients import Coefficients
+from .estimates import Estimates
+from .inference import Inference
+from .regression import Regression
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RankOutcome(Coefficients):
+    _regression: Regression
+    _inference: Inference
+    _estimates: Estimates | None
+    _warnings: tuple[str, ...]
+    _shows_p_values: bool
+    selected_rank: int | None
+    sig_level: float
+    statistic: str
+    seed: int
+
+    @property
+    def spec(self) -> ModelSpec:
+        return self._regression.design.spec
+
+    @property
+    def p(self) -> int:
+        return self._regression.design.p
+
+    @property
+    def k(self) -> int:
+        return self._regression.design.k
+
+    @property
+    def n(self) -> int:
+        return self._regression.design.n
+
+    @property
+    def T_eff(self) -> int:
+        return self._regression.design.rows
+
+    @property
+    def t_index(self) -> np.ndarray[Any, np.dtype[np.int64]]:
+        """The row numbers of the effective sample, counted from one."""
+        return self._regression.design.t_index
+
+    @property
+    def index(self) -> pd.Index[Any]:
+        """The dates of the effective sample, or its row numbers."""
+        dates = self._regression.design.panel.index
+        return pd.Index(self.t_index) if dates is None else dates[self.k :]
+
+    @property
+    def inference(self) -> str:
+        return self._inference.method
+
+    @property
+    def failed_replications(self) -> int:
+        return sum(self._inference.failed)
+
+    @property
+    def eigenvalues(self) -> Floats:
+        """The squared canonical correlations, descending."""
+        odds = self._regression.solution.odds
+        return odds / (1 + odds)
+
+    @property
+    def eigenvectors(self) -> Floats:
+        """V with V′S₁₁V = I, a row per column of Z1; the first row is not negative."""
+        vectors = self._regression.solution.vectors / self._regression.z1_lengths[:, None]
+        scaled: Floats = vectors * np.copysign(np.sqrt(self.T_eff), vectors[0])
+        return scaled
+
+    def _table(self, position: int) -> pd.DataFrame:
+        inference = self._inference
+        columns = {
+            "null": [f"r <= {rank}" for rank in range(self.p)],
+            "eigenvalue": self.eigenvalues,
+            f"{STATISTICS[position]}_stat": self._regression.statistics()[position],
+            **dict(zip(("cv_90", "cv_95", "cv_99"), inference.critical_values[position].T)),
+            "p_value": inference.p_values[position] if self._shows_p_values else np.nan,
+        }
+        if inference.asymptotic_p_values is not None:
+            columns["p_value_asymptotic"] = inference.asymptotic_p_values[position]
+        return pd.DataFrame(columns)
+
+    @functools.cached_property
+    def trace_stats(self) -> pd.DataFrame:
+        """−T Σ_{i>r} log(1 − λ_i), against the alternative of rank p."""
+        return self._table(0)
+
+    @functools.cached_property
+    def max_eig_stats(self) -> pd.DataFrame:
+        """−T log(1 − λ_{r+1}), against the alternative of rank r + 1."""
+        return self._table(1)
+
+    @property
+    def loglik(self) -> float | None:
+        return self._regression.loglik(self._estimates.rank) if self._estimates else None
+
+    def _errors(self, *kinds: str) -> Any:
+        return self._estimates and self._rows(self._estimates.standard_errors[1], *kinds)
+
+    @property
+    def alpha_se(self) -> Any:
+        return self._estimates and self._estimates.standard_errors[0]
+
+    @property
+    def beta_se(self) -> Any:
+        return self._errors()
+
+    @property
+    def delta_se(self) -> Any:
+        return self._errors("sin", "cos")
+
+    @property
+    def gamma_const_se(self) -> Any:
+        return self._errors("const")
+
+    @property
+    def gamma_trend_se(self) -> Any:
+        return self._errors("trend")
+
+    @functools.cached_property
+    def notes(self) -> list[str]:
+        """Reasons to doubt the result, as the summary prints them."""
+        return [
+            *self._warnings,
+            *cautions.about_model(self._regression, self.inference, self._estimates),
+        ]
+
+    def _fitted(self, purpose: str, lowest_rank: int = 1) -> Estimates:
+        if self._estimates is None:
+            raise InputError(
+                f"{purpose} needs estimates; fit again with compute_estimates=True and a rank"
+            )
+        if self._estimates.rank < lowest_rank:
+            raise InputError(
+                f"{purpose} needs rank 1 or more, and these estimates have rank 0; fit again with "
+                "rank=1"
+            )
+        return self._estimates
+
+    def _risk_premium(self) -> tuple[Floats, Floats]:
+        """−β′X_{t-1} − γ, and its smooth part δ′F_t."""
+        estimates, p = self._fitted("plot_risk_premium"), self.p
+        count = 2 * self.n * self.spec.z1_fourier
+        smooth = self._regression.design.z1[:, p : p + count] @ estimates.relations[p : p + count]
+        return smooth - estimates.long_run, smooth

@@ -1,0 +1,132 @@
+"""Columns of numbers, whose decimal mark is settled by the evidence of the whole file."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..base.checks import Floats
+from ..base.errors import InputError
+from .cells import NUMBER, PLAIN_NUMBER, Kind
+from .layout import RawColumn
+
+
+def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
+    western = rf"[1-9]\d{{0,2}}(?:[{thousands}'’ ]\d{{3}})+"
+    indian = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
+    return re.compile(rf"(?:\d*|{western}|{indian})(?:[{decimal}]\d*)?")
+
+
+_CONVENTIONS = {".": _convention(".", ","), ",": _convention(",", ".")}
+_REMEDY = "set decimal='.' or decimal=',' (--decimal)"
+
+
+def _evidence(column: RawColumn) -> dict[str, list[int]]:
+    """The rows that only one mark can read, by mark; under "?", those that both can."""
+    found: dict[str, list[int]] = {}
+    for row, cell in enumerate(column.cells):
+        if not isinstance(cell, str) or ("." not in cell and "," not in cell):
+            continue
+        if PLAIN_NUMBER.fullmatch(cell) and cell[-4:-3] != ".":
+            found.setdefault(".", []).append(row)
+        elif column.kinds[row] == Kind.NUMBER and (match := NUMBER.fullmatch(cell)):
+            marks = [mark for mark in ".," if _CONVENTIONS[mark].fullmatch(match["digits"])]
+            if marks:
+                found.setdefault("?" if len(marks) == 2 else marks[0], []).append(row)
+    return found
+
+
+def decimal_marks(
+    columns: list[RawColumn], delimiter: str | None, row_numbers: list[int], notices: list[str]
+) -> dict[int, str | InputError]:
+    """Each column's mark by position, or the error to raise should that column be needed."""
+    evidence = {column.position: _evidence(column) for column in columns}
+    in_file = {mark for found in evidence.values() for mark in found} - {"?"}
+    marks: dict[int, str | InputError] = {}
+    for column in columns:
+        found = evidence[column.position]
+        own = set(found) - {"?"}
+        if own or "?" not in found:
+            # The majority decides, so that the error for a stray cell names that cell.
+            marks[column.position] = max(
+                sorted(own), key=lambda mark: len(found[mark]), default="."
+            )
+        elif len(in_file) == 1:
+            marks[column.position] = min(in_file)
+        else:
+            row = found["?"][0]
+            cell = str(column.cells[row])
+            usual = {",": ".", ";": ","}.get(delimiter or "", ".")
+            if in_file or (usual not in cell and delimiter != ","):
+                marks[column.position] = InputError(
+                    f"row {row_numbers[row]}, {column.label}: {cell!r} may have a decimal mark or "
+                    f"a thousands separator; {_REMEDY}"
+                )
+                continue
+            marks[column.position] = usual
+            if "," in cell:
+                notices.append(
+                    f"read the comma in {cell!r} ({column.label}) as a "
+                    f"{'decimal mark' if usual == ',' else 'thousands separator'}; otherwise "
+                    f"{_REMEDY}"
+                )
+    return marks
+
+
+def parse_numbers(
+    column: RawColumn,
+    mark: str | InputError,
+    row_numbers: list[int],
+    rows: range,
+    notices: list[str],
+) -> Floats:
+    """The values in `rows`, with NaN for the missing ones."""
+    if isinstance(mark, InputError):
+        raise mark
+    values, percents = np.full(len(rows), np.nan), {}
+    kinds = column.kinds.tolist()
+    for position, row in enumerate(rows):
+        cell, kind = column.cells[row], kinds[row]
+        if kind <= Kind.MISSING:
+            continue
+        is_plain = isinstance(cell, str) and mark == "." and PLAIN_NUMBER.fullmatch(cell)
+        if is_plain or isinstance(cell, float):
+            values[position] = cell
+            percents[False] = row
+            continue
+        match = NUMBER.fullmatch(cell) if isinstance(cell, str) and kind == Kind.NUMBER else None
+        if not match or not _CONVENTIONS[mark].fullmatch(match["digits"]):
+            remedy = (
+                f"its decimal mark is not the column's {mark!r}; correct it, or {_REMEDY}"
+                if match
+                else "correct it, or list it in missing= (--missing)"
+            )
+            raise InputError(
+                f"row {row_numbers[row]}, {column.label}: {str(cell)[:60]!r} is not a number; "
+                f"{remedy}"
+            )
+        digits = re.sub(rf"[^0-9{mark}]", "", match["digits"]).replace(",", ".")
+        negative = (
+            match["open"]
+            or match["inner_sign"]
+            or match["last_sign"]
+            or match["sign"] not in ("", "+")
+        )
+        values[position] = float(
+            f"{'-' if negative else ''}{digits}{(match['exponent'] or '').replace('−', '-')}"
+        )
+        percents[bool(match["percent"])] = row
+    if len(percents) == 2:
+        raise InputError(
+            f"{column.label} has a per cent sign in row {row_numbers[percents[True]]} and none in "
+            f"row {row_numbers[percents[False]]}; write them alike"
+        )
+    if True in percents:
+        notices.append(f"read {column.label} in per cent, so 5% is 5")
+    if np.isinf(values).any():
+        raise InputError(
+            f"row {row_numbers[rows[int(np.isinf(values).argmax())]]}, {column.label} is "
+            "infinite; correct it"
+        )
+    return values

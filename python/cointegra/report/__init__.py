@@ -1,1 +1,0 @@
-"""Tables and figures. Everything here reads results and computes no statistic."""

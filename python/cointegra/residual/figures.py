@@ -1,0 +1,71 @@
+"""The figure of a break test."""
+
+from __future__ import annotations
+
+import itertools
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..document.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    VERMILION,
+    Size,
+    legend_below,
+    panels,
+    set_title,
+    time_axis,
+)
+from .outcome import ResidualOutcome
+from .tables import TEST_NAMES
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot_breaks(result: ResidualOutcome, figsize: Size | None = None) -> Figure:
+    y, count, critical = result._panel.values[:, 0], result["breaks"], result.critical_values
+    fitted, edges = y - result.residuals.to_numpy(), [0, *result._break_rows(0), len(y)]
+    with panels(4, 1, figsize, 1.55, TEST_NAMES[count]) as (figure, (top, *lower)):
+        x = time_axis(top, result.index, 8)
+        legend = {"Data": top.plot(x, y, color=GREY)[0]}
+        for regime, (start, end) in enumerate(itertools.pairwise(edges)):
+            legend["Fit"] = top.plot(
+                x[start:end], fitted[start:end], color=VERMILION, linestyle="--"
+            )[0]
+            if regime % 2:
+                top.axvspan(x[start - 1], x[end - 1], color=GREY, alpha=0.12, linewidth=0)
+        set_title(top, f"{result._panel.names[0]}, with the regimes at the ADF breaks", 80)
+
+        for position, (axes, name) in enumerate(zip(lower, result.statistics.index)):
+            time_axis(axes, result.index, 8)
+            curves = zip(
+                result._profiles[-count:, 1:, position],
+                result._break_rows(position),
+                (BLUE, GREEN),
+                ("-", "-."),
+            )
+            for number, (profile, rows, colour, dashes) in enumerate(curves):
+                label = "Break" if count == 1 else ("First break", "Second break")[number]
+                legend[label] = axes.plot(
+                    x,
+                    np.where(np.isfinite(profile), profile, np.nan),
+                    color=colour,
+                    linestyle=dashes,
+                )[0]
+                axes.plot(x[rows - 1], profile[rows - 1], "o", color=colour, markersize=4)
+            if critical is not None and np.isfinite(value := critical.to_numpy()[position, 1]):
+                legend["5% critical value"] = axes.axhline(
+                    value, color="black", linewidth=0.9, linestyle=":"
+                )
+            axes.set(xlim=top.get_xlim(), ylabel=name)
+        set_title(
+            lower[0],
+            "Statistic by candidate date" + ", minimised over the other break" * (count == 2),
+            80,
+        )
+        figure.align_ylabels(lower)
+        legend_below(figure, list(legend.values()), list(legend))
+    return figure

@@ -1,0 +1,105 @@
+import csv
+import io
+import json
+import pickle
+import shutil
+import subprocess
+
+import cointegra as ci
+import pytest
+from cointegra.document.content import fixed
+
+NAMES = ["<script>alert(1)</script>", r"R&D_% \x{#}~^$", "[bold]é β", "=1+1"]
+KINDS = [
+    "rank",
+    "bootstrap",
+    "rank 0",
+    "restriction",
+    "diagnostics",
+    "lags",
+    "wald",
+    "frequencies",
+    "breaks",
+    "printed",
+]
+
+
+@pytest.fixture
+def results(danish):
+    data = danish.set_axis(NAMES, axis=1)
+    fit, y, x = ci.johansen(data, 2, "LNR", rank=2), data[NAMES[0]], data[NAMES[1:]]
+    made = [
+        fit,
+        ci.johansen(data, 2, inference="wild", n_boot=19, rank=4),
+        ci.johansen(data, 2, rank=0, compute_pvalues=False),
+        fit.test_alpha([[1, 0], [0, 1], [0, 0], [0, 0]]),
+        fit.diagnostics(),
+        ci.select_lag_order(data),
+        ci.psy_wald_test(y, [1]),
+        ci.select_frequencies(data),
+        ci.coint_hatemi_j(y, x, n_sims=19, verbose=False),
+        ci.coint_gregory_hansen(y, x, inference="table", verbose=False),
+    ]
+    return dict(zip(KINDS, made))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_result_has_every_format_and_names_stay_text(results, kind, capsys, monkeypatch):
+    result, named = results[kind], kind not in ("lags", "wald")
+    assert pickle.loads(pickle.dumps(result)).summary() == result.summary() == repr(result)
+
+    html = result.to_html("<b>mine</b>")
+    assert "<script" not in html and "<b>" not in html and "<table" in result._repr_html_()
+    assert ("&lt;script&gt;" in html) == named
+
+    content = json.loads(json.dumps(result.to_dict(), allow_nan=False))
+    assert result.summary().replace("\n", " ").endswith(content["verdict"])
+    for name, value in content.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            rows = list(csv.reader(io.StringIO(result.to_csv(name))))
+            assert (rows[0], len(rows)) == (list(value[0]), len(value) + 1)
+            assert not any(cell.startswith("=") for row in rows for cell in row)
+
+    monkeypatch.setenv("COLUMNS", "200")
+    ci.rich_print(result)
+    assert ("[bold]é β" in capsys.readouterr().out) == named
+
+
+def test_the_formats_show_the_same_numbers(results):
+    fit = results["rank"]
+    assert fit.to_dict()["trace_stats"] == fit.trace_stats.to_dict("records")
+    assert "'=1+1" in fit.to_csv("alpha")
+    table, shown = fit.max_eig_stats, f"{fit.max_eig_stats['max_eig_stat'][0]:.2f}"
+    bare = [
+        ci.format_trace_table(table),
+        ci.format_trace_latex(table, fit.spec, 1),
+        ci.format_trace_html(table, "LNR", 1),
+    ]
+    assert all(shown in form for form in [fit.summary(), fit.to_latex(), fit.to_html(), *bare])
+
+
+def test_a_far_tail_gets_no_digits():
+    result = ci.johansen(ci.generate_f_dgp1(), 1, "CNR")
+    assert "<0.0001" in result.summary() and "&lt;0.0001" in result.to_html()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_compiles_and_fits_the_page(results, tmp_path):
+    tables = [result.to_latex(NAMES[1], "tab:" + kind) for kind, result in results.items()]
+    tables.append(ci.format_trace_latex(results["rank"].trace_stats, "LNR", 1, NAMES[2], NAMES[1]))
+    preamble = r"\documentclass{article}\usepackage[margin=1in]{geometry}"
+    preamble += r"\usepackage{booktabs}\begin{document}"
+    (tmp_path / "a.tex").write_text(
+        preamble + "\\clearpage\n".join(tables) + r"\end{document}", "utf-8"
+    )
+    run = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "a.tex"],
+        cwd=tmp_path,
+        capture_output=True,
+    )
+    assert run.returncode == 0, run.stdout[-600:]
+    assert b"Overfull" not in run.stdout
+
+
+def test_a_value_that_rounds_to_zero_has_no_sign():
+    assert [fixed(4)(value) for value in (-1e-16, -0.0, -6e-5)] == ["0.0000", "0.0000", "-0.0001"]
