@@ -4,11 +4,12 @@
 //! plain twin that reads like the formula. Only `bindings` knows about Python.
 
 pub mod bootstrap;
-pub mod breaks;
 pub mod error;
 pub mod johansen_statistics;
 pub mod linalg;
 pub mod null;
+pub mod rank;
+pub mod residual;
 pub mod runtime;
 
 #[cfg(feature = "python")]

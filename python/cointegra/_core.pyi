@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -5,7 +6,7 @@ from numpy.typing import NDArray
 
 from .base.engine import Engine
 from .null.plan import Plan
-from .rank.bootstrap import NullModel
+from .null.process import ErrorCorrection
 from .residual.options import SearchOptions
 
 _Floats = NDArray[np.float64]
@@ -60,5 +61,35 @@ def simulate_breaks(
     """The three minima on random walks (rows, series, stride), or on a wild VAR bootstrap
     (coefficients, residuals)."""
 
-def bootstrap_rank(model: NullModel, wild: bool, count: int, seed: int, engine: Engine) -> _Floats:
-    """The trace and max-eigenvalue statistics by replication; NaN where one failed."""
+def fit_rank(
+    levels: _Floats,
+    lag_order: int,
+    terms: _Floats,
+    free: int,
+    centred: bool,
+    drift_term: int | None,
+) -> tuple[_Floats, _Floats, float | None] | None:
+    """The fields of a `Spectrum`, or None where the moments lose digits. `terms` has a row for
+    each of the `free` fixed columns of Z2, and then for each of Z1's."""
+
+def evaluate_curves(curves: _Floats, x: _Floats, output: int) -> _Floats:
+    """The Gamma score (0), true score (1), its slope (2) or the p-value (3) of x, whose values
+    take the curves in turn."""
+
+def replicate(
+    model: ErrorCorrection,
+    reading: Literal["rank", "moments"] | Sequence[tuple[list[list[int]], int, bool]],
+    count: int,
+    seed: int,
+    engine: Engine,
+) -> _Floats:
+    """A row per replication, with a reading for each set of terms; NaN where one failed.
+
+    The moments are those of the lagged differences, restricted terms, levels and ΔX, given the
+    unrestricted terms. "rank" reads the trace and max-eigenvalue statistics. A list reads F tests:
+    the regressors and the dependent variable as sums of the moments' variables, how many of the
+    last regressors are tested, and whether the t-ratio is wanted instead.
+    """
+
+def replicated_changes(model: ErrorCorrection, seed: int, index: int) -> _Floats:
+    """One replication's ΔX, by the plain recursion."""

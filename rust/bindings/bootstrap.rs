@@ -1,48 +1,95 @@
-//! The rank bootstrap.
+//! Replications of an error-correction model.
 
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
-use super::{Array, Engine, filled_array, to_matrix};
-use crate::bootstrap::{self, NullModel};
+use super::{Array, Engine, filled_array, to_array, to_matrix};
+use crate::bootstrap::{self, Exclusion, NullModel, Reading, Shocks, Terms};
+use crate::error::{Error, Result};
 
-/// `cointegra.rank.bootstrap.NullModel`.
+/// `cointegra.null.process.ErrorCorrection`.
 #[derive(FromPyObject)]
-struct ModelFields<'py> {
+pub struct ModelFields<'py> {
     rank: usize,
     start: Vec<f64>,
     coefficients: PyReadonlyArray2<'py, f64>,
     drift: PyReadonlyArray2<'py, f64>,
     residuals: PyReadonlyArray2<'py, f64>,
-    unrestricted: PyReadonlyArray2<'py, f64>,
-    restricted: PyReadonlyArray2<'py, f64>,
+    lagged: usize,
+    terms: Vec<(PyReadonlyArray2<'py, f64>, PyReadonlyArray2<'py, f64>)>,
+    shocks: String,
+}
+
+impl ModelFields<'_> {
+    pub fn parse(self, seed: u64) -> Result<NullModel> {
+        let terms = self.terms.iter().map(|(unrestricted, restricted)| {
+            Ok(Terms { unrestricted: to_matrix(unrestricted)?, restricted: to_matrix(restricted)? })
+        });
+        let model = NullModel {
+            rank: self.rank,
+            start: self.start,
+            coefficients: to_matrix(&self.coefficients)?,
+            drift: to_matrix(&self.drift)?,
+            residuals: to_matrix(&self.residuals)?,
+            lagged: self.lagged,
+            terms: terms.collect::<Result<_>>()?,
+            shocks: match self.shocks.as_str() {
+                "bootstrap" => Shocks::Resampled,
+                "wild" => Shocks::Wild,
+                "gaussian" => Shocks::Gaussian,
+                other => return Err(Error::Input(format!("unknown shocks '{other}'"))),
+            },
+            seed,
+        };
+        model.validate().map(|()| model)
+    }
+}
+
+/// "rank", "moments", or a list of (columns, tested, signed).
+#[derive(FromPyObject)]
+enum ReadingFields {
+    Named(String),
+    Exclusions(Vec<(Vec<Vec<usize>>, usize, bool)>),
 }
 
 #[pyfunction]
-fn bootstrap_rank<'py>(
+fn replicate<'py>(
     py: Python<'py>,
     model: ModelFields,
-    wild: bool,
+    reading: ReadingFields,
     count: usize,
     seed: u64,
     engine: Engine,
 ) -> PyResult<Array<'py>> {
-    let model = NullModel {
-        rank: model.rank,
-        start: model.start,
-        coefficients: to_matrix(&model.coefficients),
-        drift: to_matrix(&model.drift),
-        residuals: to_matrix(&model.residuals),
-        unrestricted: to_matrix(&model.unrestricted),
-        restricted: to_matrix(&model.restricted),
-        wild,
-        seed,
+    let model = model.parse(seed)?;
+    let reading = match reading {
+        ReadingFields::Named(name) if name == "moments" => Reading::Moments,
+        ReadingFields::Named(_) => Reading::Rank,
+        ReadingFields::Exclusions(tests) => {
+            let parse = |(columns, tested, signed)| Exclusion { columns, tested, signed };
+            Reading::Exclusions(tests.into_iter().map(parse).collect())
+        }
     };
-    filled_array(py, (count, 2), |draws| {
-        engine.run(py, |run| bootstrap::replicate(&model, draws.as_chunks_mut().0, run))
+    let width = model.terms.iter().map(|terms| reading.width(&model, terms)).sum();
+    let size = model.start.len() + model.variables(&model.terms[model.terms.len() - 1]);
+    let nanoseconds = (count * model.residuals.nrows()) as f64 * (size * size) as f64 / 40.0;
+    filled_array(py, (count, width), |draws| {
+        engine.run(py, nanoseconds, |run| bootstrap::replicate(&model, &reading, draws, run))
     })
 }
 
+/// One replication's ΔX_t.
+#[pyfunction]
+fn replicated_changes<'py>(
+    py: Python<'py>,
+    model: ModelFields,
+    seed: u64,
+    index: u64,
+) -> PyResult<Array<'py>> {
+    Ok(to_array(py, &bootstrap::sample(&model.parse(seed)?, index).1))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(bootstrap_rank, module)?)
+    module.add_function(wrap_pyfunction!(replicate, module)?)?;
+    module.add_function(wrap_pyfunction!(replicated_changes, module)?)
 }

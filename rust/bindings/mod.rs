@@ -1,16 +1,17 @@
 //! The Python module `cointegra._core`. `_core.pyi` documents each function.
 
 mod bootstrap;
-mod breaks;
 mod null;
+mod rank;
+mod residual;
 
 use nalgebra::DMatrix;
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyRuntimeError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError};
 use pyo3::prelude::*;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require_memory};
 use crate::runtime::isa::Isa;
 use crate::runtime::pool::Run;
 
@@ -21,7 +22,7 @@ impl From<Error> for PyErr {
         match error {
             Error::Input(message) => InputError::new_err(message),
             Error::Cancelled => PyKeyboardInterrupt::new_err(()),
-            Error::Threads(_) => PyRuntimeError::new_err(error.to_string()),
+            Error::Threads(_) | Error::Memory(_) => PyMemoryError::new_err(error.to_string()),
         }
     }
 }
@@ -41,12 +42,13 @@ impl Engine {
     fn run<T: Send>(
         &self,
         py: Python<'_>,
+        nanoseconds: f64,
         job: impl FnOnce(&Run) -> Result<T> + Send,
     ) -> PyResult<T> {
         let isa = Isa::select(self.instruction_set.as_deref())?;
         let mut raised = None;
         let result = py.detach(|| {
-            Run::execute(isa, self.threads, job, |done| {
+            Run::execute(isa, self.threads, nanoseconds, job, |done| {
                 let tick = |py: Python<'_>| {
                     py.check_signals().and_then(|()| self.report.call1(py, (done,)).map(drop))
                 };
@@ -60,9 +62,10 @@ impl Engine {
     }
 }
 
-fn to_matrix(array: &PyReadonlyArray2<f64>) -> DMatrix<f64> {
+fn to_matrix(array: &PyReadonlyArray2<f64>) -> Result<DMatrix<f64>> {
     let view = array.as_array();
-    DMatrix::from_fn(view.nrows(), view.ncols(), |i, j| view[(i, j)])
+    require_memory(view.len())?;
+    Ok(DMatrix::from_fn(view.nrows(), view.ncols(), |i, j| view[(i, j)]))
 }
 
 fn to_array<'py>(py: Python<'py>, matrix: &DMatrix<f64>) -> Array<'py> {
@@ -93,6 +96,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(instruction_sets, module)?)?;
     null::register(module)?;
-    breaks::register(module)?;
+    rank::register(module)?;
+    residual::register(module)?;
     bootstrap::register(module)
 }

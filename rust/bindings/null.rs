@@ -72,7 +72,7 @@ fn draw_null<'py>(
     };
     let plan = plan.parse()?;
     filled_array(py, (count, plan.width(output)), |rows| {
-        engine.run(py, |run| Sampler::new(&plan, output, run)?.draw(start, rows))
+        engine.run(py, f64::INFINITY, |run| Sampler::new(&plan, output, run)?.draw(start, rows))
     })
 }
 
@@ -85,8 +85,9 @@ fn tally_null(
     engine: Engine,
 ) -> PyResult<Vec<(usize, Bound<'_, PyArray1<u64>>)>> {
     let plan = plan.parse()?;
-    let tallies = engine
-        .run(py, |run| Sampler::new(&plan, Output::TraceAndLargest, run)?.tally(start..stop))?;
+    let tallies = engine.run(py, f64::INFINITY, |run| {
+        Sampler::new(&plan, Output::TraceAndLargest, run)?.tally(start..stop)
+    })?;
     Ok(tallies.into_iter().map(|tally| (tally.first_bin, tally.counts.into_pyarray(py))).collect())
 }
 
@@ -96,12 +97,12 @@ fn construct_f_matrix<'py>(
     brownian: PyReadonlyArray2<f64>,
     model: u8,
 ) -> PyResult<Array<'py>> {
-    Ok(to_array(py, &johansen_statistics::construct_f_matrix(&to_matrix(&brownian), model)?))
+    Ok(to_array(py, &johansen_statistics::construct_f_matrix(&to_matrix(&brownian)?, model)?))
 }
 
 #[pyfunction]
 fn path_eigenvalues(increments: PyReadonlyArray2<f64>, model: u8) -> PyResult<Vec<f64>> {
-    Ok(johansen_statistics::path_eigenvalues(&to_matrix(&increments), model)?)
+    Ok(johansen_statistics::path_eigenvalues(&to_matrix(&increments)?, model)?)
 }
 
 #[pyfunction]

@@ -1,18 +1,18 @@
 //! Bootstrap replications across threads and vector lanes.
 
+use nalgebra::DMatrix;
 use pulp::Simd;
 
-use super::model::NullModel;
-use super::plain;
-use crate::error::{Result, require};
+use super::model::{NullModel, Shocks, Terms};
+use super::readings::{Reader, Reading};
+use crate::error::{Result, require, require_memory};
 use crate::linalg::basis::Basis;
-use crate::linalg::eigen::EigenSolver;
-use crate::linalg::matrix::{Matrix, dot, reduce_row};
+use crate::linalg::matrix::{Matrix, subtract_multiple};
 use crate::linalg::products::{BLOCK, Column, add_fixed, add_upper, zero_columns};
 use crate::runtime::isa::{vectorized, with_simd};
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
 use crate::runtime::pool::Run;
-use crate::runtime::random::Stream;
+use crate::runtime::random::{LaneStreams, words_of};
 
 /// A pivot below this share of its diagonal entry has too few digits left.
 const TRUSTED_SHARE: f64 = 1e-8;
@@ -21,22 +21,32 @@ const BATCH: usize = 8;
 /// Equations advanced together, which share each load of the state.
 const EQUATIONS: usize = 6;
 
-/// Fills each row of `draws` with the trace and max-eigenvalue statistics of one replication,
-/// or with NaN where it failed.
-pub fn replicate(model: &NullModel, draws: &mut [[f64; 2]], run: &Run) -> Result<()> {
+/// Fills a row of `draws` for each replication: the reading with each set of terms in turn, or
+/// NaN where it failed.
+pub fn replicate(model: &NullModel, reading: &Reading, draws: &mut [f64], run: &Run) -> Result<()> {
     model.validate()?;
+    require(
+        model.terms.iter().all(|terms| reading.fits(model, terms)),
+        "the reading does not fit the model",
+    )?;
+    let width: usize = model.terms.iter().map(|terms| reading.width(model, terms)).sum();
+    let size = model.variables(&model.terms[model.terms.len() - 1]);
+    let matrices = (2 + 2 * model.terms.len()) * size * size;
+    require_memory(BATCH * matrices * run.threads + 4 * model.residuals.nrows() * size)?;
     let tables = Tables::new(model)?;
     with_simd!(run.isa, simd => {
-        let tasks = draws.chunks_mut(BATCH).zip((0..).step_by(BATCH));
-        let new_worker = || Worker::new(simd, model, &tables);
-        run.share(tasks, new_worker, |worker, (draws, first)| worker.fill(draws, first, run)).map(drop)
+        let tasks = draws.chunks_mut(BATCH * width).zip((0..).step_by(BATCH));
+        let new_worker = || Worker::new(simd, model, reading, &tables);
+        run.share(tasks, new_worker, |worker, (draws, first)| worker.fill(draws, width, first, run)).map(drop)
     })
 }
 
 /// The model's arrays in the order in which the kernel reads them.
 struct Tables {
-    /// By block: an orthonormal basis of the unrestricted and then the restricted columns.
+    /// By block: an orthonormal basis of the last set of terms.
     deterministic: Vec<Vec<Column<f64>>>,
+    /// For each set of terms, its own orthonormal columns as combinations of that basis.
+    rotations: Vec<DMatrix<f64>>,
     /// By group of equations and then by entry of the state.
     coefficients: Vec<[f64; EQUATIONS]>,
     /// By row.
@@ -44,20 +54,26 @@ struct Tables {
     residuals: Vec<f64>,
 }
 
+fn orthonormal(Terms { unrestricted, restricted }: &Terms) -> Result<Basis> {
+    let columns = unrestricted.column_iter().chain(restricted.column_iter());
+    let basis: Basis = columns.map(|column| column.into_owned()).collect();
+    let complete = basis.vectors.len() == unrestricted.ncols() + restricted.ncols();
+    require(complete, "the deterministic columns are collinear").map(|()| basis)
+}
+
 impl Tables {
     fn new(model: &NullModel) -> Result<Self> {
         let (rows, p) = model.residuals.shape();
-        let columns = model.unrestricted.column_iter().chain(model.restricted.column_iter());
-        let basis: Basis = columns.map(|column| column.into_owned()).collect();
-        require(
-            basis.vectors.len() == model.unrestricted.ncols() + model.restricted.ncols(),
-            "the deterministic columns are collinear",
-        )?;
+        let bases = model.terms.iter().map(orthonormal).collect::<Result<Vec<_>>>()?;
+        let all = &bases[bases.len() - 1].vectors;
+        let rotation = |Basis { vectors }: &Basis| {
+            DMatrix::from_fn(vectors.len(), all.len(), |i, j| vectors[i].dot(&all[j]))
+        };
         let block = |start: usize| {
             let part = |vector: &nalgebra::DVector<f64>| {
                 std::array::from_fn(|t| *vector.get(start + t).unwrap_or(&0.0))
             };
-            basis.vectors.iter().map(part).collect()
+            all.iter().map(part).collect()
         };
         let mut coefficients = Vec::new();
         for group in (0..p).step_by(EQUATIONS) {
@@ -67,6 +83,7 @@ impl Tables {
         }
         Ok(Self {
             deterministic: (0..rows).step_by(BLOCK).map(block).collect(),
+            rotations: bases.iter().map(rotation).collect(),
             coefficients,
             drift: model.drift.transpose().data.into(),
             residuals: model.residuals.transpose().data.into(),
@@ -77,69 +94,61 @@ impl Tables {
 struct Worker<'a, S: Simd> {
     simd: S,
     model: &'a NullModel,
+    reading: &'a Reading,
     tables: &'a Tables,
-    /// The series over one block: the state s_t, then ΔX_t.
+    /// The regression's series over one block: lagged differences, levels and ΔX_t.
     block: Buffer<Column<Lanes<S>>>,
     state: Buffer<Lanes<S>>,
     /// The block's sums of products with itself, and with the deterministic columns.
     stochastic: Matrix<S>,
     deterministic: Matrix<S>,
-    /// The moments of [lagged differences, restricted terms, levels, ΔX], given the rest of Z2.
-    moments: Matrix<S>,
-    /// Their LDL′ factor as far as the regressors go, and one over its diagonal.
-    factor: Matrix<S>,
-    inverses: Buffer<Lanes<S>>,
-    /// [Σ | C], where Σ is the residual moment matrix and CC′ is what Z1 explains.
-    split: Matrix<S>,
-    explained: Matrix<S>,
-    solver: EigenSolver<S>,
-    floors: Buffer<Lanes<S>>,
+    /// Its sums of products with one set of terms, in the order of the moments' variables.
+    rotated: Buffer<Lanes<S>>,
+    readers: Vec<Reader<'a, S>>,
 }
 
 impl<'a, S: Simd> Worker<'a, S> {
-    fn new(simd: S, model: &'a NullModel, tables: &'a Tables) -> Self {
-        let (p, restricted) = (model.residuals.ncols(), model.restricted.ncols());
-        let width = model.start.len() + p;
+    fn new(simd: S, model: &'a NullModel, reading: &'a Reading, tables: &'a Tables) -> Self {
+        let width = model.lagged + 2 * model.residuals.ncols();
+        let terms = tables.deterministic[0].len();
         Self {
             simd,
             model,
+            reading,
             tables,
             block: zero_columns(simd, width),
-            state: Lanes::zeros(simd, width - p),
+            state: Lanes::zeros(simd, model.start.len()),
             stochastic: Matrix::zeros(simd, width, width),
-            deterministic: Matrix::zeros(simd, model.unrestricted.ncols() + restricted, width),
-            moments: Matrix::zeros(simd, width + restricted, width + restricted),
-            factor: Matrix::zeros(simd, width + restricted, width + restricted),
-            inverses: Lanes::zeros(simd, width + restricted),
-            split: Matrix::zeros(simd, p, 2 * p + restricted),
-            explained: Matrix::zeros(simd, p, p),
-            solver: EigenSolver::new(simd, p),
-            floors: Lanes::zeros(simd, width + restricted),
+            deterministic: Matrix::zeros(simd, terms, width),
+            rotated: Lanes::zeros(simd, width + terms),
+            readers: model
+                .terms
+                .iter()
+                .map(|terms| Reader::new(simd, model, terms, reading))
+                .collect(),
         }
     }
 
-    fn fill(&mut self, draws: &mut [[f64; 2]], first: u64, run: &Run) {
-        let model = self.model;
-        for (draws, first) in draws.chunks_mut(S::F64_LANES).zip((first..).step_by(S::F64_LANES)) {
-            let mut streams: Vec<_> =
-                (first..).take(S::F64_LANES).map(|index| model.stream(index)).collect();
-            vectorized!(self.simd, self.accumulate(&mut streams, run));
-            let trusted = vectorized!(self.simd, self.reduce());
-            let odds = self.solver.spectrum(&self.explained, self.explained.rows);
-            for (lane, draw) in draws.iter_mut().enumerate() {
-                *draw = if trusted.as_slice()[lane] > 0.0 || run.stopped() {
-                    model.statistics(odds.iter().map(|value| value.as_slice()[lane].ln_1p()))
-                } else {
-                    plain::replicate(model, first + lane as u64).unwrap_or([f64::NAN; 2])
-                };
+    fn fill(&mut self, draws: &mut [f64], width: usize, first: u64, run: &Run) {
+        let groups = draws.chunks_mut(S::F64_LANES * width);
+        for (draws, first) in groups.zip((first..).step_by(S::F64_LANES)) {
+            let streams = LaneStreams::new(self.simd, self.model.seed, self.model.stream(first));
+            vectorized!(self.simd, self.accumulate(streams, run));
+            let mut start = 0;
+            for set in 0..self.readers.len() {
+                vectorized!(self.simd, self.assemble(set));
+                let reader = &mut self.readers[set];
+                let end = start + self.reading.width(self.model, reader.terms);
+                reader.read(draws.chunks_mut(width).map(|row| &mut row[start..end]), first, run);
+                start = end;
             }
-            run.advance(draws.len());
+            run.advance(draws.len() / width);
         }
     }
 
     /// Rebuilds the series a block at a time and sums their products.
     #[inline(always)]
-    fn accumulate(&mut self, streams: &mut [Stream], run: &Run) {
+    fn accumulate(&mut self, mut streams: LaneStreams<S>, run: &Run) {
         let (simd, (rows, p)) = (self.simd, self.model.residuals.shape());
         self.stochastic.clear(simd);
         self.deterministic.clear(simd);
@@ -151,17 +160,7 @@ impl<'a, S: Simd> Worker<'a, S> {
                 return;
             }
             let steps = (rows - start).min(BLOCK);
-            let changes = &mut self.block[self.state.len()..];
-            for (lane, stream) in streams.iter_mut().enumerate() {
-                for t in 0..steps {
-                    let (row, sign) = self.model.shock(stream, start + t);
-                    for (change, residual) in
-                        changes.iter_mut().zip(&self.tables.residuals[row * p..])
-                    {
-                        change[t].as_mut_slice()[lane] = sign * residual;
-                    }
-                }
-            }
+            self.draw_shocks(&mut streams, start, steps);
             for t in 0..steps {
                 self.advance(t, &self.tables.drift[(start + t) * p..][..p]);
             }
@@ -175,11 +174,42 @@ impl<'a, S: Simd> Worker<'a, S> {
         }
     }
 
+    #[inline(always)]
+    fn draw_shocks(&mut self, streams: &mut LaneStreams<S>, start: usize, steps: usize) {
+        let ((rows, p), residuals) = (self.model.residuals.shape(), &self.tables.residuals);
+        let changes = &mut self.block[self.model.lagged + p..];
+        match self.model.shocks {
+            Shocks::Gaussian => streams.fill_normals(changes.as_flattened_mut()),
+            Shocks::Wild => {
+                for t in 0..steps {
+                    let signs = streams.signs();
+                    for (change, &residual) in changes.iter_mut().zip(&residuals[(start + t) * p..])
+                    {
+                        change[t] = signs * residual;
+                    }
+                }
+            }
+            Shocks::Resampled => {
+                for t in 0..steps {
+                    for (lane, &mut row) in
+                        words_of(&mut streams.indices(rows)).iter_mut().enumerate()
+                    {
+                        for (change, &residual) in
+                            changes.iter_mut().zip(&residuals[row as usize * p..])
+                        {
+                            change[t].as_mut_slice()[lane] = residual;
+                        }
+                    }
+                }
+            }
+        }
+    }
+
     /// Turns the shock at step `t` of the block into ΔX_t, and moves the state on.
     #[inline(always)]
     fn advance(&mut self, t: usize, drift: &[f64]) {
-        let (p, size) = (drift.len(), self.state.len());
-        let (states, changes) = self.block.split_at_mut(size);
+        let (p, size, lagged) = (drift.len(), self.state.len(), self.model.lagged);
+        let (regressors, changes) = self.block.split_at_mut(lagged + p);
         for (group, coefficients) in self.tables.coefficients.chunks_exact(size).enumerate() {
             let mut sums = [Lanes::zero(self.simd); EQUATIONS];
             for (&value, coefficients) in self.state.iter().zip(coefficients) {
@@ -191,88 +221,56 @@ impl<'a, S: Simd> Worker<'a, S> {
                 changes[i][t] += sum + drift[i];
             }
         }
-        for (column, &value) in states.iter_mut().zip(&*self.state) {
-            column[t] = value;
-        }
         let (lags, levels) = self.state.split_at_mut(size - p);
-        for (level, change) in levels.iter_mut().zip(&*changes) {
-            *level += change[t];
-        }
-        for (lag, source) in lags.iter_mut().zip(changes.iter().chain(&*states)) {
-            *lag = source[t];
-        }
-    }
-
-    /// Fills `moments`, and `floors` with the least that each pivot may be.
-    #[inline(always)]
-    fn assemble(&mut self) {
-        let (free, restricted) = (self.model.unrestricted.ncols(), self.model.restricted.ncols());
-        let (width, lagged) = (self.stochastic.rows, self.state.len() - self.explained.rows);
-        let after = lagged + restricted;
-        for i in 0..width {
-            self.floors[if i < lagged { i } else { i + restricted }] =
-                self.stochastic[i][i] * TRUSTED_SHARE;
-        }
-        for term in 0..free {
-            self.stochastic.downdate(0, &self.deterministic[term], &self.deterministic[term]);
-        }
-        for i in 0..lagged {
-            self.moments[i][i..lagged].copy_from_slice(&self.stochastic[i][i..lagged]);
-            for term in 0..restricted {
-                self.moments[i][lagged + term] = self.deterministic[free + term][i];
-            }
-            self.moments[i][after..].copy_from_slice(&self.stochastic[i][lagged..]);
-        }
-        for term in 0..restricted {
-            let row = &mut self.moments[lagged + term];
-            row[lagged..after].fill(Lanes::zero(self.simd));
-            row[lagged + term] += 1.0;
-            row[after..].copy_from_slice(&self.deterministic[free + term][lagged..]);
-            self.floors[lagged + term] = TRUSTED_SHARE.spread(self.simd);
-        }
-        for i in lagged..width {
-            self.moments[i + restricted][i + restricted..]
-                .copy_from_slice(&self.stochastic[i][i..]);
-        }
-    }
-
-    /// Leaves in `explained` a matrix with eigenvalues λ/(1 − λ); returns 1 in the sound lanes.
-    #[inline(always)]
-    fn reduce(&mut self) -> Lanes<S> {
-        self.assemble();
-        let p = self.explained.rows;
-        let (lagged, regressors) = (self.state.len() - p, self.moments.rows - p);
-        let mut trusted = 1.0.spread(self.simd);
-        let size = self.moments.rows;
-        for i in 0..size {
-            let (done, rest) = self.factor.entries.split_at_mut(i * size);
-            let (row, pivots) = (&mut rest[i..size], &self.inverses[..i.min(regressors)]);
-            reduce_row(row, &self.moments[i][i..], [(done, pivots)], size);
-            if i >= regressors {
-                self.split[i - regressors][i - regressors..p].copy_from_slice(row);
-                continue;
-            }
-            trusted = row[0].above(self.floors[i]).select(trusted, 0.0);
-            self.inverses[i] = row[0].recip();
-            if i >= lagged {
-                let scale = self.inverses[i].sqrt();
-                for j in 0..p {
-                    self.split[j][p + i - lagged] = row[regressors - i + j] * scale;
-                }
-            }
+        for j in 0..lagged {
+            regressors[j][t] = lags[j];
         }
         for i in 0..p {
-            trusted = self.split[i][i].above(self.floors[regressors + i]).select(trusted, 0.0);
-            let inverse = self.split[i][i].recip();
-            self.split.eliminate(i, inverse);
-            let scale = inverse.sqrt();
-            for entry in &mut self.split[i][p..] {
-                *entry = *entry * scale;
-            }
-            for j in 0..=i {
-                self.explained[j][i] = dot(self.simd, &self.split[j][p..], &self.split[i][p..]);
+            regressors[lagged + i][t] = levels[i];
+            levels[i] += changes[i][t];
+            let mut newer = changes[i][t];
+            for lag in lags.iter_mut().skip(i).step_by(p) {
+                std::mem::swap(lag, &mut newer);
             }
         }
-        trusted
+    }
+
+    /// Fills one reader's moments and floors.
+    #[inline(always)]
+    fn assemble(&mut self, set: usize) {
+        let (simd, lagged, width) = (self.simd, self.model.lagged, self.stochastic.rows);
+        let Reader { moments, floors, terms, .. } = &mut self.readers[set];
+        let (free, after) = (terms.unrestricted.ncols(), lagged + terms.restricted.ncols());
+        moments.clear(simd);
+        for i in 0..width {
+            let row = if i < lagged { i } else { i - lagged + after };
+            for j in i..width {
+                moments[row][if j < lagged { j } else { j - lagged + after }] =
+                    self.stochastic[i][j];
+            }
+            floors[row] = self.stochastic[i][i] * TRUSTED_SHARE;
+        }
+        let rotated = &mut self.rotated[..moments.rows];
+        for (term, weights) in self.tables.rotations[set].row_iter().enumerate() {
+            rotated.fill(Lanes::zero(simd));
+            for (source, &weight) in weights.iter().enumerate() {
+                if weight.abs() > 1e-14 {
+                    let (early, late) = self.deterministic[source].split_at(lagged);
+                    subtract_multiple(&mut rotated[..lagged], (-weight).spread(simd), early);
+                    subtract_multiple(&mut rotated[after..], (-weight).spread(simd), late);
+                }
+            }
+            if term < free {
+                moments.downdate(0, rotated, rotated);
+                continue;
+            }
+            let row = lagged + term - free;
+            for i in 0..lagged {
+                moments[i][row] = rotated[i];
+            }
+            moments[row][row] = 1.0.spread(simd);
+            moments[row][after..].copy_from_slice(&rotated[after..]);
+            floors[row] = TRUSTED_SHARE.spread(simd);
+        }
     }
 }

@@ -1,13 +1,17 @@
-//! Replications of the rank-test bootstrap (Cavaliere, Rahbek and Taylor 2012, 2014).
+//! Replications of an error-correction model (Cavaliere, Rahbek and Taylor 2012, 2014).
 //!
-//! `lanes` works from moment matrices, which square the condition number. A replication that
-//! loses too many digits there goes to `plain`, which uses QR as the fit itself does.
+//! `lanes` rebuilds the series and sums their products, and `readings` turns those moments into
+//! statistics. Moments square the condition number, so a rank statistic that loses too many digits
+//! there goes to `plain`, which uses QR.
 
 mod lanes;
 mod model;
 mod plain;
+mod readings;
 #[cfg(test)]
 mod tests;
 
 pub use lanes::replicate;
-pub use model::NullModel;
+pub use model::{NullModel, Shocks, Terms};
+pub use plain::sample;
+pub use readings::{Exclusion, Reading};

@@ -3,11 +3,24 @@
 use nalgebra::DMatrix;
 
 use crate::error::{Result, require};
-use crate::runtime::random::Stream;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Shocks {
+    /// Rows of the residuals, drawn with replacement.
+    Resampled,
+    /// The residuals in place, with a random sign for each row.
+    Wild,
+    /// Standard normals; the residuals give only the shape.
+    Gaussian,
+}
+
+/// The fixed columns of Z2 and of Z1. Dummies, breaks and exogenous series need no special case.
+pub struct Terms {
+    pub unrestricted: DMatrix<f64>,
+    pub restricted: DMatrix<f64>,
+}
 
 /// ΔX_t = coefficients·s_t + drift_t + ε_t, with s_t = (ΔX_{t-1}, …, ΔX_{t-k+1}, X_{t-1}).
-///
-/// Deterministic terms are plain columns here, so dummies and breaks need no special case.
 pub struct NullModel {
     /// The cointegrating rank under the null.
     pub rank: usize,
@@ -19,11 +32,11 @@ pub struct NullModel {
     pub drift: DMatrix<f64>,
     /// T × p.
     pub residuals: DMatrix<f64>,
-    /// The deterministic columns of Z2 and of Z1.
-    pub unrestricted: DMatrix<f64>,
-    pub restricted: DMatrix<f64>,
-    /// Random signs on the residuals in place, or else rows drawn with replacement.
-    pub wild: bool,
+    /// The lagged differences in the regression on each sample, which may be fewer than s_t has.
+    pub lagged: usize,
+    /// The regression is read once with each of these. The last must span the others.
+    pub terms: Vec<Terms>,
+    pub shocks: Shocks,
     pub seed: u64,
 }
 
@@ -31,35 +44,30 @@ impl NullModel {
     pub fn validate(&self) -> Result<()> {
         let (rows, p) = self.residuals.shape();
         let state = self.start.len();
+        let fits = |Terms { unrestricted, restricted }: &Terms| {
+            unrestricted.nrows() == rows
+                && restricted.nrows() == rows
+                && rows >= self.lagged + 2 * p + unrestricted.ncols() + restricted.ncols()
+        };
         require(
-            self.rank < p
-                && state >= p
+            p > 0
+                && state >= self.lagged + p
                 && state.is_multiple_of(p)
                 && self.coefficients.shape() == (p, state)
                 && self.drift.shape() == (rows, p)
-                && self.unrestricted.nrows() == rows
-                && self.restricted.nrows() == rows
-                && rows >= state + p + self.unrestricted.ncols() + self.restricted.ncols(),
+                && !self.terms.is_empty()
+                && self.terms.iter().all(fits),
             "the bootstrap model's shapes do not fit together",
         )
     }
 
-    /// Each rank has replications of its own.
-    pub fn stream(&self, replication: u64) -> Stream {
-        Stream::new(self.seed, (self.rank as u64) << 40 | replication)
+    /// The number of a replication's stream. Each rank has streams of its own.
+    pub fn stream(&self, replication: u64) -> u64 {
+        (self.rank as u64) << 40 | replication
     }
 
-    /// The residual row and the sign that make ε_t.
-    #[inline(always)]
-    pub fn shock(&self, stream: &mut Stream, t: usize) -> (usize, f64) {
-        if self.wild { (t, stream.sign()) } else { (stream.index(self.residuals.nrows()), 1.0) }
-    }
-
-    /// The trace and max-eigenvalue statistics from −log(1 − λ_i), descending.
-    pub fn statistics(&self, logs: impl Iterator<Item = f64>) -> [f64; 2] {
-        let rows = self.residuals.nrows() as f64;
-        let mut tested = logs.skip(self.rank);
-        let largest = tested.next().unwrap_or(f64::NAN);
-        [rows * (largest + tested.sum::<f64>()), rows * largest]
+    /// The variables of the moments: lagged differences, restricted terms, levels and ΔX.
+    pub fn variables(&self, terms: &Terms) -> usize {
+        self.lagged + terms.restricted.ncols() + 2 * self.residuals.ncols()
     }
 }

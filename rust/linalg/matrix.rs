@@ -23,6 +23,12 @@ impl<S: Simd> Matrix<S> {
         self.entries.fill(Lanes::zero(simd));
     }
 
+    /// The entry of a symmetric matrix that is held in the upper triangle.
+    #[inline(always)]
+    pub fn symmetric(&self, i: usize, j: usize) -> Lanes<S> {
+        self.entries[i.min(j) * self.columns + i.max(j)]
+    }
+
     /// Subtracts left·right′ from the upper triangle of the rows from `first` on.
     #[inline(always)]
     pub fn downdate(&mut self, first: usize, left: &[Lanes<S>], right: &[Lanes<S>]) {
@@ -123,7 +129,11 @@ fn reduce_part<S: Simd, const N: usize, const WIDTH: usize>(
 }
 
 #[inline(always)]
-pub fn subtract_multiple<S: Simd>(target: &mut [Lanes<S>], factor: Lanes<S>, source: &[Lanes<S>]) {
+pub fn subtract_multiple<S: Simd, T: Spread<S>>(
+    target: &mut [Lanes<S>],
+    factor: Lanes<S>,
+    source: &[T],
+) {
     for (entry, &value) in target.iter_mut().zip(source) {
         *entry = entry.minus_product(factor, value);
     }
@@ -136,4 +146,22 @@ pub fn dot<S: Simd, T: Spread<S>>(simd: S, left: &[Lanes<S>], right: &[T]) -> La
         sum = sum.plus_product(a, b);
     }
     sum
+}
+
+/// `dot` in four partial sums, so that each addition need not wait for the last.
+#[inline(always)]
+pub fn long_dot<S: Simd, T: Spread<S>>(simd: S, left: &[Lanes<S>], right: &[T]) -> Lanes<S> {
+    let count = left.len().min(right.len());
+    let mut partial = [Lanes::zero(simd); 4];
+    let (left, left_rest) = left[..count].as_chunks::<4>();
+    let (right, right_rest) = right[..count].as_chunks::<4>();
+    for (left, right) in left.iter().zip(right) {
+        for i in 0..4 {
+            partial[i] = partial[i].plus_product(left[i], right[i]);
+        }
+    }
+    for (&a, &b) in left_rest.iter().zip(right_rest) {
+        partial[0] = partial[0].plus_product(a, b);
+    }
+    (partial[0] + partial[1]) + (partial[2] + partial[3])
 }

@@ -3,6 +3,7 @@
 //! `grid` and `series` turn random numbers into a path's integrals, `projection` turns those into
 //! eigenvalues, and `simulate` spreads the replications over threads.
 
+pub mod curve;
 mod grid;
 mod integrals;
 mod projection;

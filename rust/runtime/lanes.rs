@@ -95,6 +95,14 @@ impl<S: Simd> Lanes<S> {
         buffer(Self::zero(simd), count)
     }
 
+    /// The first values of `values`, one to a lane.
+    #[inline(always)]
+    pub fn load(simd: S, values: &[f64]) -> Self {
+        let mut lanes = Self::zero(simd);
+        lanes.as_mut_slice().copy_from_slice(&values[..S::F64_LANES]);
+        lanes
+    }
+
     #[inline(always)]
     fn with(self, raw: S::f64s) -> Self {
         Self { simd: self.simd, raw }
@@ -179,6 +187,11 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn as_mut_slice(&mut self) -> &mut [f64] {
         bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.raw))
+    }
+
+    #[inline(always)]
+    pub fn total(self) -> f64 {
+        self.simd.reduce_sum_f64s(self.raw)
     }
 
     #[inline(always)]

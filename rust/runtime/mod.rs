@@ -1,4 +1,4 @@
-//! What every kernel runs on: vector lanes, random streams and a cancellable thread pool.
+//! What every kernel runs on: vector lanes, random streams and cancellable threads.
 
 pub mod isa;
 pub mod lanes;

@@ -107,6 +107,24 @@ impl<S: Simd> LaneStreams<S> {
         result
     }
 
+    /// ±1 in each lane, as `Stream::sign` draws them.
+    #[inline(always)]
+    pub fn signs(&mut self) -> Lanes<S> {
+        let simd = self.simd;
+        let sign = simd.and_u64s(self.next_words(), simd.splat_u64s(1 << 63));
+        from_bits(simd, simd.or_u64s(sign, simd.splat_u64s(ONE_BITS)))
+    }
+
+    /// Each lane's `Stream::index`.
+    #[inline(always)]
+    pub fn indices(&mut self, count: usize) -> S::u64s {
+        let mut words = self.next_words();
+        for word in words_of(&mut words) {
+            *word = ((u128::from(*word) * count as u128) >> 64) as u64;
+        }
+        words
+    }
+
     /// Fills `out`, whose length must be a multiple of `NORMALS`, with standard normals by
     /// Box-Muller. One word makes a pair: 40 bits of radius, 22 of angle and two signs.
     ///
@@ -145,7 +163,7 @@ impl<S: Simd> LaneStreams<S> {
 }
 
 #[inline(always)]
-fn words_of<T: bytemuck::Pod>(vector: &mut T) -> &mut [u64] {
+pub fn words_of<T: bytemuck::Pod>(vector: &mut T) -> &mut [u64] {
     bytemuck::cast_slice_mut(std::slice::from_mut(vector))
 }
 

@@ -75,10 +75,10 @@ def test_p_values_critical_values_and_threads_agree(danish):
 
 
 def test_failed_replications_are_counted_against_rejection(danish, monkeypatch):
-    def failing(model, wild, count, seed, engine):
+    def failing(model, reading, count, seed, engine):
         return np.vstack([np.full((9, 2), np.nan), np.zeros((count - 9, 2))])
 
-    monkeypatch.setattr(_core, "bootstrap_rank", failing)
+    monkeypatch.setattr(_core, "replicate", failing)
     with pytest.warns(UserWarning, match="9 at r = 0"):
         result = ci.johansen(danish, 2, inference="bootstrap", n_boot=99)
     assert (result.failed_replications, set(result.trace_stats["p_value"])) == (36, {0.1})

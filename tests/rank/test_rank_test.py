@@ -5,6 +5,7 @@ import cointegra as ci
 import numpy as np
 import pandas as pd
 import pytest
+from cointegra import _core
 from studies import papers, rank_tests
 from studies.common import margin, walks
 
@@ -195,3 +196,26 @@ def spoil(frame, row, column, value):
 def test_bad_input_is_named(danish, change, options, message):
     with pytest.raises(ci.InputError, match=message):
         ci.johansen(change(danish) if change else danish, **{"k": 2} | options)
+
+
+@pytest.mark.parametrize("instructions", _core.instruction_sets())
+@pytest.mark.parametrize("model", ci.MODELS)
+def test_the_kernel_equals_the_qr_route(rng, model, instructions, monkeypatch):
+    monkeypatch.setenv("COINTEGRA_SIMD", instructions)
+    for rows, p, k, seasons in ((55, 4, 2, 4), (257, 1, 1, 1), (1_003, 3, 4, 1)):
+        data = walks(rng, rows, p) + 0.1 * np.arange(rows)[:, None] + 50
+        fast = ci.JohansenFourier(data, k, 2, model, seasons=seasons)._regression
+        assert "solution" not in vars(fast)
+        with monkeypatch.context() as patch:
+            patch.setattr(_core, "fit_rank", lambda *_: None)
+            plain = ci.JohansenFourier(data, k, 2, model, seasons=seasons)._regression.spectrum
+        np.testing.assert_allclose(fast.spectrum.statistics, plain.statistics, rtol=1e-9, atol=1e-9)
+        assert (fast.spectrum.drift or 0) == pytest.approx(plain.drift or 0, rel=1e-8)
+
+
+def test_estimates_wait_until_they_are_read_and_ignore_later_changes_to_the_input(rng):
+    data = walks(rng, 200, 3)
+    expected, fit = ci.johansen(data, 2, 1, rank=1).beta, ci.johansen(data, 2, 1, rank=1)
+    assert fit.rank == 1 and "_estimates" not in vars(fit)
+    data[:] = 0
+    np.testing.assert_array_equal(fit.beta, expected)

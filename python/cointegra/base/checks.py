@@ -28,6 +28,9 @@ def shown(value: object) -> str:
 
 
 def whole_number(name: str, value: object, low: int, high: int) -> int:
+    # The abstract classes below cost a microsecond, which a rank test notices.
+    if type(value) is int and low <= value <= high:
+        return value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
@@ -39,6 +42,8 @@ def whole_number(name: str, value: object, low: int, high: int) -> int:
 
 def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number strictly between the bounds."""
+    if type(value) is float and low < value < high:
+        return value
     too_long = isinstance(value, int) and value.bit_length() > 1000
     real = isinstance(value, Real) and not isinstance(value, bool) and not too_long
     result = float(cast(float, value)) if real else math.nan
@@ -64,6 +69,8 @@ def optional_text(name: str, value: object) -> str | None:
 
 
 def choice(name: str, value: object, options: Sequence[str]) -> str:
+    if type(value) is str and value in options:
+        return value
     if not isinstance(value, str) or value.strip().lower() not in options:
         raise InputError(f"{name} must be one of {', '.join(options)}, not {shown(value)}")
     return value.strip().lower()

@@ -33,13 +33,18 @@ class Engine:
     """
 
     def __init__(self, threads: int | None = None, progress: bool | None = None) -> None:
-        self.threads = (
-            _all_cores() if threads is None else whole_number("threads", threads, 1, MAX_THREADS)
-        )
-        self.instruction_set = os.environ.get("COINTEGRA_SIMD") or None
+        self._threads = threads is not None and whole_number("threads", threads, 1, MAX_THREADS)
         self._progress = progress
         self._bar: Progress | None = None
         self.task("", 0)
+
+    @property
+    def threads(self) -> int:
+        return self._threads or _all_cores()
+
+    @property
+    def instruction_set(self) -> str | None:
+        return os.environ.get("COINTEGRA_SIMD") or None
 
     def task(self, description: str, total: int) -> Engine:
         self._description, self._total, self._finished = description, total, 0

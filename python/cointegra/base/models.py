@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from numbers import Integral
 from typing import NamedTuple, TypeAlias
@@ -53,6 +54,9 @@ class ModelSpec:
         if (self.z2_trend and not self.z2_constant) or (self.z1_trend and not self.has_constant):
             raise InputError(f"model {self.code}: a trend needs a constant at least as free as it")
 
+    def __hash__(self) -> int:
+        return hash(self.code)
+
     @property
     def has_fourier(self) -> bool:
         return self.z1_fourier or self.z2_fourier
@@ -66,6 +70,7 @@ class ModelSpec:
         """The model's number where it has one, else its code."""
         return _NUMBERED.index(self) if self in _NUMBERED else self.code
 
+    @functools.lru_cache(maxsize=256)  # noqa: B019 - there are few models, and they are small
     def terms(self, n: int, regimes: int = 1) -> tuple[tuple[Term, ...], tuple[Term, ...]]:
         """The restricted and the unrestricted terms, in the order of Z1's and Z2's columns."""
         waves = tuple((kind, j) for j in range(1, n + 1) for kind in ("sin", "cos"))
@@ -126,6 +131,8 @@ Model: TypeAlias = int | str | ModelSpec
 def find_model(model: object) -> ModelSpec:
     if isinstance(model, ModelSpec):
         return model
+    if type(model) is int and 0 <= model < len(_NUMBERED):
+        return _NUMBERED[model]
     if isinstance(model, str | Integral):
         name = str(model).strip().upper()
         if name in MODELS:

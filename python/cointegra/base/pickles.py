@@ -50,4 +50,6 @@ def restore(name: str, version: int, state: dict[str, Any]) -> object:
         return kind(**state)
     item = object.__new__(kind)
     vars(item).update(state)
+    if hasattr(item, "__post_init__"):
+        item.__post_init__()
     return item

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -22,7 +23,7 @@ _MAX_COLUMNS = 1_000
 
 
 @stored
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Panel:
     """Finite values, a row per date and a column per series."""
 
@@ -36,6 +37,8 @@ class Panel:
         return len(self.values)
 
     def require_variation(self, argument: str) -> None:
+        if min(map(abs, (self.values[-1] - self.values[0]).tolist())) >= _SMALLEST:
+            return
         spread = np.ptp(self.values, axis=0)
         if spread.min() < _SMALLEST:
             name = self.names[int(spread.argmin())]
@@ -57,8 +60,26 @@ class Panel:
                 raise InputError(f"{names} must share their index; align them first")
 
 
+@functools.lru_cache(maxsize=64)
+def _numbered(prefix: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{prefix}{i + 1}" for i in range(count))
+
+
+def _is_plain(cells: np.ndarray[Any, Any]) -> bool:
+    """A table of doubles that needs no further check."""
+    return bool(
+        cells.ndim == 2
+        and cells.dtype == np.float64
+        and len(cells) > 1
+        and 0 < cells.shape[1] <= _MAX_COLUMNS
+        and np.vdot(cells, cells) < _LARGEST**2
+    )
+
+
 def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
     """Unnamed columns are called `prefix` and a number. The input is copied, never changed."""
+    if type(data) is np.ndarray and _is_plain(data):
+        return Panel(data.copy(), _numbered(prefix, data.shape[1]), None, False)
     from_pandas = isinstance(data, pd.DataFrame | pd.Series)
     names, index = None, None
     if type(data).__module__.startswith("polars"):
@@ -80,7 +101,7 @@ def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
         raise InputError(
             f"{argument} has {cells.shape[1]:,} columns; put series in columns and dates in rows"
         )
-    names = names or tuple(f"{prefix}{i + 1}" for i in range(cells.shape[1]))
+    names = names or _numbered(prefix, cells.shape[1])
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"{argument} has two columns named {twice!r}; drop or rename one")
@@ -101,7 +122,7 @@ def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
                     f"{place(row, column)} holds {shown(cell)}, which is not a usable number"
                 )
     values = np.array(cells, dtype=np.float64, order="C")
-    if not np.abs(values).max() < _LARGEST:
+    if not _is_plain(values) and not np.abs(values).max() < _LARGEST:
         row, column = (int(i) for i in np.argwhere(~(np.abs(values) < _LARGEST))[0])
         if np.isnan(values[row, column]):
             raise InputError(f"{place(row, column)} is missing; fill it, or cut the sample there")

@@ -20,6 +20,7 @@ from scipy.special import (
     xlogy,
 )
 
+from .. import _core
 from ..base.checks import Floats
 from .tally import Tally
 
@@ -71,31 +72,25 @@ class Curves:
         self._pieces = np.stack(
             [self._knots[:, :-1], widths, secants, slopes[:, :-1], slopes[:, 1:], bends]
         )
+        self._table = np.column_stack([self._shape, self._scale, self._knots, slopes])
 
-    def _correct(self, x: Floats) -> tuple[Floats, Floats, Floats]:
-        """The Gamma score y, the true score z, and dz/dy."""
-        y = _gamma_score(self._shape, np.clip(x, 0.0, 1e300) / self._scale)
-        piece = (y[..., None] > self._knots[:, 1:-1]).sum(axis=-1)
-        start, width, secant, left, right, bend = self._pieces[:, self._laws, piece]
-        position = (y - start) / width
-        t = np.minimum(np.maximum(position, 0.0), 1.0)
-        mixed = t * (1 - t)
-        denominator = secant + bend * mixed
-        slope = (secant / denominator) ** 2 * (
-            right * t * t + 2 * secant * mixed + left * (1 - t) ** 2
-        )
-        inside = KNOTS[piece] + _SPACING * (secant * t * t + left * mixed) / denominator
-        return y, inside + (position - t) * width * slope, slope
+    def _evaluate(self, x: Floats, output: int) -> Floats:
+        """The Gamma score y (0), the true score z (1), dz/dy (2) or the p-value (3)."""
+        if x.ndim == 2 and x.size == len(self.rows):
+            return _core.evaluate_curves(self._table, x, output)
+        shape = np.broadcast_shapes(x.shape, self.mean.shape)
+        flat = np.broadcast_to(x, shape).reshape(-1, len(self.rows))
+        return _core.evaluate_curves(self._table, flat, output).reshape(shape)
 
     def score(self, x: Floats) -> Floats:
         """z with Φ(z) = P(X ≤ x)."""
-        return self._correct(x)[1]
+        return self._evaluate(x, 1)
 
     def sf(self, x: Floats) -> Floats:
-        return ndtr(-self.score(x))
+        return self._evaluate(x, 3)
 
     def pdf(self, x: Floats) -> Floats:
-        y, z, slope = self._correct(x)
+        y, z, slope = (self._evaluate(x, output) for output in range(3))
         inside = np.abs(y) < _MAX_SCORE
         y, z, scaled = (
             np.where(inside, y, 0),

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr, ndtri
 
 from ..base.cache import cached
@@ -86,24 +86,54 @@ class NullDistribution:
     def __repr__(self) -> str:
         return f"<null distribution: {self._description}>"
 
-    def _at(self, x: ArrayLike, function: Callable[[Floats], Floats]) -> Any:
+    def _at(self, x: ArrayLike, function: Callable[[Floats], Floats]) -> Floats | float:
         values = function(real_array("x", x)[..., None])[..., 0]
         return values if values.ndim else float(values)
 
-    def cdf(self, x: ArrayLike) -> Any:
+    @overload
+    def cdf(self, x: float) -> float: ...
+    @overload
+    def cdf(self, x: Sequence[float] | NDArray[Any]) -> Floats: ...
+    @overload
+    def cdf(self, x: ArrayLike) -> Floats | float: ...
+    def cdf(self, x: ArrayLike) -> Floats | float:
         return self._at(x, lambda values: ndtr(self._curve.score(values)))
 
-    def sf(self, x: ArrayLike) -> Any:
+    @overload
+    def sf(self, x: float) -> float: ...
+    @overload
+    def sf(self, x: Sequence[float] | NDArray[Any]) -> Floats: ...
+    @overload
+    def sf(self, x: ArrayLike) -> Floats | float: ...
+    def sf(self, x: ArrayLike) -> Floats | float:
         """The p-value of the statistic x. Below 0.0001 it is an extrapolation."""
         return self._at(x, self._curve.sf)
 
-    def pdf(self, x: ArrayLike) -> Any:
+    @overload
+    def pdf(self, x: float) -> float: ...
+    @overload
+    def pdf(self, x: Sequence[float] | NDArray[Any]) -> Floats: ...
+    @overload
+    def pdf(self, x: ArrayLike) -> Floats | float: ...
+    def pdf(self, x: ArrayLike) -> Floats | float:
         return self._at(x, self._curve.pdf)
 
-    def ppf(self, q: ArrayLike) -> Any:
+    @overload
+    def ppf(self, q: float) -> float: ...
+    @overload
+    def ppf(self, q: Sequence[float] | NDArray[Any]) -> Floats: ...
+    @overload
+    def ppf(self, q: ArrayLike) -> Floats | float: ...
+    def ppf(self, q: ArrayLike) -> Floats | float:
         return self._at(ndtri(_probabilities(q)), self._curve.value_at)
 
-    def isf(self, q: ArrayLike) -> Any:
+    @overload
+    def isf(self, q: float) -> float: ...
+    @overload
+    def isf(self, q: Sequence[float] | NDArray[Any]) -> Floats: ...
+    @overload
+    def isf(self, q: ArrayLike) -> Floats | float: ...
+    def isf(self, q: ArrayLike) -> Floats | float:
         """The critical value of a test at level q."""
         return self._at(-ndtri(_probabilities(q)), self._curve.value_at)
 

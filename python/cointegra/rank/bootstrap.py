@@ -10,37 +10,27 @@ from .. import _core
 from ..base.checks import Floats
 from ..base.engine import Engine
 from ..base.linalg import r_factor
+from ..null.process import ErrorCorrection
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
 from .regression import Regression
 
 
-class NullModel(NamedTuple):
-    """ΔX_t = coefficients·(ΔX_{t-1}, …, ΔX_{t-k+1}, X_{t-1}) + drift_t + ε_t, from `start`."""
-
-    rank: int
-    start: Floats
-    coefficients: Floats
-    drift: Floats
-    residuals: Floats
-    unrestricted: Floats
-    restricted: Floats
-
-    @classmethod
-    def of(cls, fit: Estimates) -> NullModel:
-        design = fit.regression.design
-        p, lagged = design.p, design.lagged
-        unrestricted, restricted = design.z2[:, lagged:], design.z1[:, p:]
-        impact = fit.relations @ fit.alpha.T
-        return cls(
-            fit.rank,
-            np.concatenate([design.z2[0, :lagged], design.z1[0, :p]]),
-            np.vstack([fit.short_run[:lagged], impact[:p]]).T,
-            unrestricted @ fit.short_run[lagged:] + restricted @ impact[p:],
-            fit.residuals - fit.residuals.mean(axis=0),
-            unrestricted,
-            restricted,
-        )
+def fitted_process(fit: Estimates, shocks: str) -> ErrorCorrection:
+    design = fit.regression.design
+    p, lagged = design.p, design.lagged
+    unrestricted, restricted = design.z2[:, lagged:], design.z1[:, p:]
+    impact = fit.relations @ fit.alpha.T
+    return ErrorCorrection(
+        fit.rank,
+        np.concatenate([design.z2[0, :lagged], design.z1[0, :p]]),
+        np.vstack([fit.short_run[:lagged], impact[:p]]).T,
+        unrestricted @ fit.short_run[lagged:] + restricted @ impact[p:],
+        fit.residuals - fit.residuals.mean(axis=0),
+        lagged,
+        [(unrestricted, restricted)],
+        shocks,
+    )
 
 
 class Replications(NamedTuple):
@@ -58,15 +48,15 @@ def _whitened(design: Design) -> Design:
     return design.with_values(values @ np.linalg.inv(r_factor(design.z0)))
 
 
-def replicate(design: Design, wild: bool, count: int, seed: int, engine: Engine) -> Replications:
+def replicate(design: Design, method: str, count: int, seed: int, engine: Engine) -> Replications:
     """For each r, draws from the model with all its parameters estimated under rank r."""
-    regression = Regression.of(_whitened(design))
+    regression = Regression(_whitened(design))
     draws, explosive = [], []
     with engine.task("Bootstrapping", count * design.p):
         for rank in range(design.p):
             fit = estimate_at_rank(regression, rank)
             if abs(fit.companion_roots()[0]) > 1 + 1e-6:
                 explosive.append(rank)
-            draws.append(_core.bootstrap_rank(NullModel.of(fit), wild, count, seed, engine))
+            draws.append(_core.replicate(fitted_process(fit, method), "rank", count, seed, engine))
             engine.finish(count)
     return Replications(np.array(draws), tuple(explosive))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..base.checks import Floats
 from .estimates import Estimates
 from .regression import Regression
@@ -42,57 +40,59 @@ class Coefficients:
         rows = [row for row in range(p, len(names)) if names[row].startswith(kinds)]
         return matrix[rows] if rows else None
 
-    def _coefficients(self, *kinds: str) -> Any:
-        return self._estimates and self._rows(self._estimates.relations, *kinds)
+    def _coefficients(self, *kinds: str) -> Floats | None:
+        return self._rows(self._estimates.relations, *kinds) if self._estimates else None
 
     @property
-    def alpha(self) -> Any:
+    def alpha(self) -> Floats | None:
         """The adjustment coefficients, (p, r)."""
-        return self._estimates and self._estimates.alpha
+        return self._estimates.alpha if self._estimates else None
 
     @property
-    def beta(self) -> Any:
+    def beta(self) -> Floats | None:
         """The cointegrating vectors, (p, r)."""
         return self._coefficients()
 
     @property
-    def delta(self) -> Any:
+    def delta(self) -> Floats | None:
         """The restricted Fourier coefficients, (2n, r)."""
         return self._coefficients("sin", "cos")
 
     @property
-    def gamma_const(self) -> Any:
+    def gamma_const(self) -> Floats | None:
         """The restricted constant, (1, r); with known breaks, a row per regime."""
         return self._coefficients("const")
 
     @property
-    def gamma_trend(self) -> Any:
+    def gamma_trend(self) -> Floats | None:
         """The restricted trend in t = 1..T, (1, r); with known breaks, a row per regime."""
         return self._coefficients("trend")
 
     @property
-    def Gamma(self) -> Any:
+    def Gamma(self) -> list[Floats] | None:
         """The k − 1 matrices of the lagged differences, a row per equation."""
         p, lagged = self._regression.design.p, self._regression.design.lagged
-        return self._estimates and [
-            self._estimates.short_run[start : start + p].T for start in range(0, lagged, p)
-        ]
+        return (
+            [self._estimates.short_run[start : start + p].T for start in range(0, lagged, p)]
+            if self._estimates
+            else None
+        )
 
     @property
-    def Phi_unrestricted(self) -> Any:
+    def Phi_unrestricted(self) -> Floats | None:
         """All of Z2's coefficients, (columns of Z2, p)."""
-        return self._estimates and self._estimates.short_run
+        return self._estimates.short_run if self._estimates else None
 
     @property
-    def Sigma(self) -> Any:
+    def Sigma(self) -> Floats | None:
         """The residual covariance, with divisor T."""
-        return self._estimates and self._estimates.sigma
+        return self._estimates.sigma if self._estimates else None
 
     @property
-    def residuals(self) -> Any:
-        return self._estimates and self._estimates.residuals
+    def residuals(self) -> Floats | None:
+        return self._estimates.residuals if self._estimates else None
 
     @property
-    def fitted_long_run(self) -> Any:
+    def fitted_long_run(self) -> Floats | None:
         """The relations β′X_{t-1} with their restricted terms, (T, r)."""
-        return self._estimates and self._estimates.long_run
+        return self._estimates.long_run if self._estimates else None

@@ -11,23 +11,27 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from pandas.errors import InvalidIndexError
 
 from ..base.checks import Floats, number, several, shown, whole_number
 from ..base.dates import month_numbers, months_apart, row_labels, timestamps
 from ..base.errors import InputError
-from ..base.fourier import waves
 from ..base.models import MAX_DIMENSION, MODELS, Model, ModelSpec, Term, resolve_model
 from ..base.pickles import stored
+from ..base.terms import term_rows
 from ..data.series import Panel, as_panel
 from ..reading.periods import rows_within
 
 MAX_LAG_ORDER = 100
 _MAX_CELLS = 200_000_000
+# Repeated fits of up to this many rows share their deterministic columns.
+_KEPT_ROWS = 20_000
+_kept_terms = functools.lru_cache(maxsize=16)(term_rows)
 
 
 @stored
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Design:
     """Z1 is X_{t-1} and the restricted terms. Z2 is the lagged differences, the unrestricted
     terms, seasonal dummies, impulse dummies and `exog`, in that order. Z0 is ΔX_t."""
@@ -42,55 +46,54 @@ class Design:
     # The rows before each break.
     breaks: tuple[int, ...]
 
-    @property
-    def p(self) -> int:
-        return len(self.panel.names)
-
-    @property
-    def rows(self) -> int:
-        return len(self.panel) - self.k
-
-    @property
-    def lagged(self) -> int:
-        return self.p * (self.k - 1)
-
-    @property
-    def t_index(self) -> np.ndarray[Any, np.dtype[np.int64]]:
-        return np.arange(self.k + 1, len(self.panel) + 1, dtype=np.int64)
-
-    @functools.cached_property
-    def terms(self) -> tuple[tuple[Term, ...], tuple[Term, ...]]:
-        return self.spec.terms(self.n, len(self.breaks) + 1)
-
-    @functools.cached_property
-    def widths(self) -> tuple[int, int]:
-        """The columns of Z1 and of Z2."""
+    def __post_init__(self) -> None:
+        self.p = p = len(self.panel.names)
+        self.rows, self.lagged = len(self.panel.values) - self.k, p * (self.k - 1)
+        self.terms = restricted, free = self.spec.terms(self.n, len(self.breaks) + 1)
         dummies = self.seasons - 1 + self.k * len(self.breaks)
         exog = len(self.exog.names) if self.exog else 0
-        return self.p + len(self.terms[0]), self.lagged + len(self.terms[1]) + dummies + exog
+        # The columns of Z1 and of Z2.
+        self.widths = p + len(restricted), self.lagged + len(free) + dummies + exog
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    @property
+    def t_index(self) -> NDArray[np.int64]:
+        return np.arange(self.k + 1, len(self.panel) + 1, dtype=np.int64)
 
     @property
     def spare_rows(self) -> int:
         """Rows beyond the fewest with which the residual covariance has full rank."""
         return self.rows - sum(self.widths) - self.p
 
+    def fixed_columns(self) -> Floats:
+        """A row for each column that the series do not make: Z2's, and then Z1's."""
+        (restricted, free), k = self.terms, self.k
+        if self.seasons == 1 and not (self.breaks or self.exog) and self.rows <= _KEPT_ROWS:
+            return _kept_terms(free + restricted, self.rows, self.period)
+        rows, edges = np.arange(k, len(self.panel)), tuple(before - k for before in self.breaks)
+        season = (self._first_season() + rows) % self.seasons
+        return np.vstack(
+            [
+                term_rows(free, self.rows, self.period, edges),
+                (np.arange(self.seasons - 1)[:, None] == season) - 1 / self.seasons,
+                np.array(self._impulse_rows())[:, None] == rows,
+                *(self.exog.values[k:].T if self.exog else ()),
+                term_rows(restricted, self.rows, self.period, edges),
+            ]
+        ).copy()
+
     @functools.cached_property
     def matrix(self) -> Floats:
         """[Z2 Z1 Z0]."""
         levels, k = self.panel.values, self.k
         changes = levels[1:] - levels[:-1]
-        blocks = [changes[k - 1 - lag : len(changes) - lag] for lag in range(1, k)]
-        blocks += self._term_columns(self.terms[1])
-        if self.seasons > 1:
-            season = (self._first_season() + np.arange(k, len(levels))) % self.seasons
-            blocks.append((season[:, None] == np.arange(self.seasons - 1)) - 1 / self.seasons)
-        if self.breaks:
-            blocks.append(1.0 * (np.arange(k, len(levels))[:, None] == self._impulse_rows()))
-        if self.exog:
-            blocks.append(self.exog.values[k:])
+        lags = [changes[k - 1 - lag : len(changes) - lag] for lag in range(1, k)]
+        fixed, free = self.fixed_columns().T, self.widths[1] - self.lagged
         return np.concatenate(
-            [*blocks, levels[k - 1 : -1], *self._term_columns(self.terms[0]), changes[k - 1 :]],
-            axis=1,
+            [*lags, fixed[:, :free], levels[k - 1 : -1], fixed[:, free:], changes[k - 1 :]], axis=1
         )
 
     @property
@@ -104,19 +107,6 @@ class Design:
     @property
     def z0(self) -> Floats:
         return self.matrix[:, -self.p :]
-
-    def _term_columns(self, terms: tuple[Term, ...]) -> list[Floats]:
-        t = np.arange(1.0, self.rows + 1)[:, None]
-        columns = []
-        for kind, index in terms:
-            if kind == "power":
-                columns.append(t**index)
-            elif kind.startswith("regime"):
-                inside = np.searchsorted(self.breaks, t + self.k) == index
-                columns.append(inside * (t if kind == "regime_trend" else 1.0))
-            elif (kind, index) == ("sin", 1):
-                columns.append(waves(t[:, 0] / (self.period or self.rows), range(1, self.n + 1)))
-        return columns
 
     def _first_season(self) -> int:
         dates = timestamps(self.panel.index)
@@ -145,16 +135,19 @@ class Design:
         return replace(self, panel=replace(self.panel, values=values))
 
     def checked(self) -> Design:
-        if self.spare_rows < 1:
+        rows, columns = self.rows, sum(self.widths) + self.p
+        if rows <= columns:
             raise InputError(
                 f"too few rows: {self.p} series with k = {self.k} and these deterministic terms "
                 f"need at least {len(self.panel) - self.spare_rows + 1} rows, and the data have "
                 f"{len(self.panel)}; lower k or n, or drop a series"
             )
-        if self.rows * (sum(self.widths) + self.p) > _MAX_CELLS:
+        if rows * columns > _MAX_CELLS:
             raise InputError(
                 f"the regression would exceed {_MAX_CELLS:,} cells; lower k, or shorten the sample"
             )
+        if not self.breaks and rows >= 3:
+            return self
         # A regime loses k rows to the presample or to impulse dummies, then fits its own terms.
         shortest = self.k + 3
         edges = [0, *self.breaks, len(self.panel)]
@@ -234,7 +227,7 @@ def make_design(
         None if period is None else number("period", period, 2, 1e12),
         1 if seasons is None else whole_number("seasons", seasons, 1, 366),
         regressors,
-        tuple(sorted(_break_row(panel, value) for value in given)),
+        tuple(sorted(_break_row(panel, value) for value in given)) if given else (),
     ).checked()
 
 

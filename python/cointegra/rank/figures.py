@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from ..base.checks import several, shown, whole_number
@@ -105,7 +106,7 @@ def plot_residual_diagnostics(
 
 def plot_risk_premium(
     results: RankOutcome,
-    index: Any = None,
+    index: ArrayLike | None = None,
     titles: Sequence[str] | None = None,
     figsize: Size | None = None,
 ) -> Figure:

@@ -9,11 +9,13 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..base.checks import Floats
+from ..base.models import Law, ModelSpec
 from ..base.monte_carlo import upper_critical_values, upper_p_values
 from ..base.pickles import stored
 from ..null.curves import Curves, gamma_row
 from ..null.distribution import LawSource
 from ..null.paper import QUANTILE_KEYS, printed_entry
+from ..null.shipped import shipped_rows
 from .bootstrap import Replications
 from .design import Design
 
@@ -22,7 +24,7 @@ SIZES = (0.10, 0.05, 0.01)
 
 
 @stored
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Inference:
     """Arrays are indexed by statistic (trace, max-eigenvalue), by null rank and by size."""
 
@@ -41,33 +43,28 @@ class Inference:
 
     def select(self, statistic: int, sig_level: float) -> int:
         """The first rank that is not rejected."""
-        kept = self.p_values[statistic] > sig_level
-        return int(kept.argmax()) if kept.any() else len(kept)
-
-
-@functools.lru_cache(maxsize=256)
-def _curves(rows: bytes, count: int) -> tuple[Curves, Floats]:
-    """Repeated fits of one shape share their curves and critical values."""
-    curves = Curves(np.frombuffer(rows).reshape(count, -1))
-    return curves, curves.value_at(-ndtri(np.array(SIZES))[:, None]).T
+        p_values = self.p_values[statistic].tolist()
+        for rank, p_value in enumerate(p_values):
+            if p_value > sig_level:
+                return rank
+        return len(p_values)
 
 
 class LimitLaws:
     """The laws of both statistics for r = 0..p − 1."""
 
-    def __init__(self, design: Design, source: LawSource, gamma: bool) -> None:
-        self.design, self.gamma = design, gamma
-        law, dims = design.spec.law(design.n, len(design.breaks) + 1), range(design.p, 0, -1)
-        fractions = tuple((before - design.k) / design.rows for before in design.breaks)
-        rows = source.rows(law, dims, fractions).reshape(2 * design.p, -1)
-        printed = [printed_entry(law, dim) for dim in dims] if gamma else []
+    def __init__(self, law: Law, rows: Floats, gamma: bool) -> None:
+        p = rows.shape[1]
+        rows = rows.reshape(2 * p, -1)
+        printed = [printed_entry(law, p - rank) for rank in range(p)] if gamma else []
         if gamma:
             rows = np.array([gamma_row(*row[:2]) for row in rows])
         for rank, entry in enumerate(printed):
             if entry:
                 rows[rank, :2] = entry["mean"], entry["var"]
-        self.curves, values = _curves(rows.tobytes(), len(rows))
-        self.critical_values = values.reshape(2, design.p, -1).copy()
+        self.method, self.curves = "gamma" if gamma else "asymptotic", Curves(rows)
+        values = self.curves.value_at(-ndtri(np.array(SIZES))[:, None]).T
+        self.critical_values = values.reshape(2, p, -1).copy()
         for rank, entry in enumerate(printed):
             if entry:
                 self.critical_values[0, rank] = [
@@ -75,19 +72,41 @@ class LimitLaws:
                 ]
 
     def inference(self, statistics: Floats) -> Inference:
-        p_values = self.curves.sf(statistics.ravel()).reshape(statistics.shape)
-        return Inference("gamma" if self.gamma else "asymptotic", p_values, self.critical_values)
+        return Inference(self.method, self.curves.sf(statistics), self.critical_values)
 
-    def likely_level(self, sig_level: float) -> float:
-        """Roughly how often the limit trace test rejects a true r = 0 at this sample size.
 
-        The statistic is inflated by about T/(T − m). Bartlett's correction for a stationary
-        regression takes m as the columns of Z2 plus half of those of Z1 and Z0; for random walks,
-        a quarter fits the simulated levels.
-        """
-        design = self.design
-        used = design.widths[1] + (design.widths[0] + design.p + 1) / 4
-        return _level_after_inflation(self.curves, sig_level, design.rows / (design.rows - used))
+@functools.lru_cache(maxsize=256)
+def _shipped_laws(spec: ModelSpec, n: int, p: int, gamma: bool) -> LimitLaws | None:
+    rows = shipped_rows().get(spec.law(n))
+    if rows is None or p > rows.shape[1]:
+        return None
+    return LimitLaws(spec.law(n), rows[:, p - 1 :: -1], gamma)
+
+
+@functools.lru_cache(maxsize=256)
+def _simulated_laws(law: Law, rows: bytes, p: int, gamma: bool) -> LimitLaws:
+    return LimitLaws(law, np.frombuffer(rows).reshape(2, p, -1), gamma)
+
+
+def limit_laws(design: Design, source: LawSource, gamma: bool) -> LimitLaws:
+    """Repeated fits of one shape share their curves and critical values."""
+    if not design.breaks and (laws := _shipped_laws(design.spec, design.n, design.p, gamma)):
+        return laws
+    law = design.spec.law(design.n, len(design.breaks) + 1)
+    fractions = tuple((before - design.k) / design.rows for before in design.breaks)
+    rows = source.rows(law, range(design.p, 0, -1), fractions)
+    return _simulated_laws(law, rows.tobytes(), design.p, gamma)
+
+
+def likely_level(design: Design, laws: LimitLaws, sig_level: float) -> float:
+    """Roughly how often the limit trace test rejects a true r = 0 at this sample size.
+
+    The statistic is inflated by about T/(T − m). Bartlett's correction for a stationary
+    regression takes m as the columns of Z2 plus half of those of Z1 and Z0; for random walks,
+    a quarter fits the simulated levels.
+    """
+    used = design.widths[1] + (design.widths[0] + design.p + 1) / 4
+    return _level_after_inflation(laws.curves, sig_level, 1 / (1 - used / design.rows))
 
 
 @functools.lru_cache(maxsize=256)

@@ -15,7 +15,7 @@ from . import cautions
 from .bootstrap import replicate
 from .design import make_design
 from .estimates import estimate_at_rank, find_series
-from .inference import METHODS, LimitLaws, bootstrap_inference
+from .inference import METHODS, bootstrap_inference, likely_level, limit_laws
 from .regression import Regression
 from .results import JohansenFourierResults
 
@@ -47,7 +47,9 @@ class JohansenFourier:
         breaks: object = None,
     ) -> None:
         design = make_design(data, k, n, model, period, seasons, exog, breaks)
-        self._regression = Regression.of(design)
+        self._regression = Regression(design)
+        # Collinear data are refused here, and not at the first use of an estimate.
+        self._regression.spectrum  # noqa: B018
         self.spec, self.p, self.k, self.n = design.spec, design.p, design.k, design.n
 
     def fit(
@@ -91,15 +93,17 @@ class JohansenFourier:
             require_enough_draws("n_boot", n_boot, sig_level)
         source = LawSource(n_sims, seed, Engine(threads, progress))
 
-        statistics = regression.statistics()
-        laws = LimitLaws(design, source, gamma=method == "gamma")
+        statistics = regression.spectrum.statistics
+        laws = limit_laws(design, source, gamma=method == "gamma")
         outcome, warnings = laws.inference(statistics), []
         if resamples:
-            draws = replicate(design, method == "wild", n_boot, source.seed, source.engine)
+            draws = replicate(design, method, n_boot, source.seed, source.engine)
             outcome = bootstrap_inference(method, outcome, statistics, draws)
             warnings = [(text, UserWarning) for text in cautions.about_bootstrap(outcome)]
         elif select_rank or compute_pvalues:
-            if text := cautions.small_sample(design, laws.likely_level(sig_level), sig_level):
+            if text := cautions.small_sample(
+                design, likely_level(design, laws, sig_level), sig_level
+            ):
                 warnings.append((text, SmallSampleWarning))
             if names := cautions.persistent_exog(design):
                 warnings.append(
@@ -114,20 +118,21 @@ class JohansenFourier:
 
         selected = outcome.select(STATISTICS.index(statistic), sig_level) if select_rank else None
         rank = selected if rank is None else rank
-        estimates = None
-        if compute_estimates and rank is not None:
-            estimates = estimate_at_rank(regression, rank, preferred, insist=normalize is not None)
-        return JohansenFourierResults(
+        result = JohansenFourierResults(
             regression,
             outcome,
-            estimates,
-            tuple(text for text, _ in warnings),
+            rank if compute_estimates else None,
+            preferred,
+            tuple([text for text, _ in warnings]),
             bool(compute_pvalues),
             selected,
             sig_level,
             statistic,
             source.seed,
         )
+        if normalize is not None and result.rank is not None:
+            estimate_at_rank(regression, result.rank, preferred, insist=True)
+        return result
 
 
 def johansen(

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..base.checks import Floats
 from ..base.errors import InputError
 from ..base.models import STATISTICS, ModelSpec
 from . import cautions
 from .coefficients import Coefficients
-from .estimates import Estimates
+from .estimates import Estimates, estimate_at_rank
 from .inference import Inference
 from .regression import Regression
 
@@ -26,13 +27,32 @@ if TYPE_CHECKING:
 class RankOutcome(Coefficients):
     _regression: Regression
     _inference: Inference
-    _estimates: Estimates | None
+    # The rank of the estimates, and the series to normalise them on.
+    _rank: int | None
+    _preferred: tuple[int, ...]
     _warnings: tuple[str, ...]
     _shows_p_values: bool
     selected_rank: int | None
     sig_level: float
     statistic: str
     seed: int
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unversioned pickles hold the estimates themselves."""
+        estimates = state["_estimates"]
+        vars(self).update(state, _rank=estimates and estimates.rank)
+        vars(self)["_preferred"] = estimates.normalized_on if estimates else ()
+
+    @functools.cached_property
+    def _estimates(self) -> Estimates | None:  # type: ignore[override]
+        if self._rank is None:
+            return None
+        return estimate_at_rank(self._regression, self._rank, self._preferred)
+
+    @property
+    def rank(self) -> int | None:
+        """The rank of the estimates."""
+        return self._rank
 
     @property
     def spec(self) -> ModelSpec:
@@ -55,7 +75,7 @@ class RankOutcome(Coefficients):
         return self._regression.design.rows
 
     @property
-    def t_index(self) -> np.ndarray[Any, np.dtype[np.int64]]:
+    def t_index(self) -> NDArray[np.int64]:
         """The row numbers of the effective sample, counted from one."""
         return self._regression.design.t_index
 
@@ -76,7 +96,7 @@ class RankOutcome(Coefficients):
     @property
     def eigenvalues(self) -> Floats:
         """The squared canonical correlations, descending."""
-        odds = self._regression.solution.odds
+        odds = self._regression.spectrum.odds
         return odds / (1 + odds)
 
     @property
@@ -91,7 +111,7 @@ class RankOutcome(Coefficients):
         columns = {
             "null": [f"r <= {rank}" for rank in range(self.p)],
             "eigenvalue": self.eigenvalues,
-            f"{STATISTICS[position]}_stat": self._regression.statistics()[position],
+            f"{STATISTICS[position]}_stat": self._regression.spectrum.statistics[position],
             **dict(zip(("cv_90", "cv_95", "cv_99"), inference.critical_values[position].T)),
             "p_value": inference.p_values[position] if self._shows_p_values else np.nan,
         }
@@ -113,27 +133,27 @@ class RankOutcome(Coefficients):
     def loglik(self) -> float | None:
         return self._regression.loglik(self._estimates.rank) if self._estimates else None
 
-    def _errors(self, *kinds: str) -> Any:
-        return self._estimates and self._rows(self._estimates.standard_errors[1], *kinds)
+    def _errors(self, *kinds: str) -> Floats | None:
+        return self._rows(self._estimates.standard_errors[1], *kinds) if self._estimates else None
 
     @property
-    def alpha_se(self) -> Any:
-        return self._estimates and self._estimates.standard_errors[0]
+    def alpha_se(self) -> Floats | None:
+        return self._estimates.standard_errors[0] if self._estimates else None
 
     @property
-    def beta_se(self) -> Any:
+    def beta_se(self) -> Floats | None:
         return self._errors()
 
     @property
-    def delta_se(self) -> Any:
+    def delta_se(self) -> Floats | None:
         return self._errors("sin", "cos")
 
     @property
-    def gamma_const_se(self) -> Any:
+    def gamma_const_se(self) -> Floats | None:
         return self._errors("const")
 
     @property
-    def gamma_trend_se(self) -> Any:
+    def gamma_trend_se(self) -> Floats | None:
         return self._errors("trend")
 
     @functools.cached_property

@@ -1,13 +1,15 @@
-"""Reduced-rank regression from one QR factorisation; no moment matrix is ever inverted."""
+"""Reduced-rank regression: its statistics from the kernel, and its estimates from one QR."""
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from .. import _core
 from ..base.checks import Floats
 from ..base.errors import InputError
 from ..base.linalg import r_factor
@@ -17,6 +19,8 @@ from .design import Design
 # A column is collinear when its own part is no larger than the rounding of the data behind it.
 _SERIES_ROUNDING = 1e-14
 _TERM_ROUNDING = 1e-10
+# Beyond this many regressors, LAPACK's blocked QR is as fast as the kernel.
+_WIDEST_MOMENTS = 200
 
 
 class Canonical(NamedTuple):
@@ -100,21 +104,71 @@ def _collinearity(design: Design, column: int) -> str:
     )
 
 
+class Spectrum(NamedTuple):
+    # λ/(1 − λ), descending.
+    odds: Floats
+    # The trace and the max-eigenvalue statistics, each for r = 0..p − 1.
+    statistics: Floats
+    # Where the limit law needs a drift: its Wald statistic at rank 0, χ²(p) if there is none.
+    drift: float | None
+
+
 @stored
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Regression:
     """`triangle` and `solution` are in units in which every column has length one."""
 
     design: Design
-    triangle: Floats
-    lengths: Floats
-    solution: Canonical
+    _spectrum = None
 
-    @classmethod
-    def of(cls, design: Design) -> Regression:
-        triangle, lengths = triangular_factor(design)
-        width1, width2 = design.widths
-        return cls(design, triangle, lengths, canonical(triangle[width2:, width2:], width1))
+    @property
+    def spectrum(self) -> Spectrum:
+        # Before Python 3.12 a cached property takes a lock, which a rank test would notice.
+        if self._spectrum is None:
+            self._spectrum = self._find_spectrum()
+        return self._spectrum
+
+    def _find_spectrum(self) -> Spectrum:
+        """From the kernel's moments or, where those lose digits, from the QR factor."""
+        design, spec = self.design, self.design.spec
+        (width1, width2), p = design.widths, design.p
+        drift = int(spec.z2_trend) if spec.z2_constant and not spec.z1_trend else None
+        if width1 + width2 <= _WIDEST_MOMENTS and (
+            found := _core.fit_rank(
+                design.panel.values,
+                design.k,
+                design.fixed_columns(),
+                width2 - design.lagged,
+                spec.has_constant,
+                drift,
+            )
+        ):
+            return Spectrum(*found)
+        odds, wald = self.solution.odds, None
+        if drift is not None:
+            term = design.lagged + drift
+            order = [*range(term), *range(term + 1, width2), term, *range(-p, 0)]
+            last = r_factor(self.triangle[:, order])[-p - 1 :, -p - 1 :]
+            wald = design.rows * float(canonical(last, 1).odds[0])
+        largest = design.rows * np.log1p(odds)
+        return Spectrum(odds, np.array([largest[::-1].cumsum()[::-1], largest]), wald)
+
+    @functools.cached_property
+    def _factor(self) -> tuple[Floats, Floats]:
+        return triangular_factor(self.design)
+
+    @property
+    def triangle(self) -> Floats:
+        return self._factor[0]
+
+    @property
+    def lengths(self) -> Floats:
+        return self._factor[1]
+
+    @functools.cached_property
+    def solution(self) -> Canonical:
+        width1, width2 = self.design.widths
+        return canonical(self.triangle[width2:, width2:], width1)
 
     @property
     def z1_lengths(self) -> Floats:
@@ -128,11 +182,6 @@ class Regression:
         """Short matrices with the same products as Z1 and Z0 given Z2."""
         width2, p = self.design.widths[1], self.design.p
         return self.triangle[width2:, width2:-p], self.triangle[width2:, -p:]
-
-    def statistics(self) -> Floats:
-        """The trace and the max-eigenvalue statistics, each for r = 0..p − 1."""
-        largest = self.design.rows * np.log1p(self.solution.odds)
-        return np.array([largest[::-1].cumsum()[::-1], largest])
 
     def loglik(self, rank: int) -> float:
         p = self.design.p

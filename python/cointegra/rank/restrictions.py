@@ -163,7 +163,7 @@ def variable_tests(free: Estimates) -> pd.DataFrame:
             test = restrict(free, np.delete(np.eye(design.p), position, axis=1))
             rows.append((label, name, test.stat, test.df))
     if design.n:
-        loss = free.regression.loglik(rank) - Regression.of(replace(design, n=0)).loglik(rank)
+        loss = free.regression.loglik(rank) - Regression(replace(design, n=0)).loglik(rank)
         rows.append(
             (
                 "exclusion",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -69,7 +69,7 @@ class JohansenFourierResults(Result, RankOutcome):
 
     def plot_risk_premium(
         self,
-        index: Any = None,
+        index: ArrayLike | None = None,
         titles: Sequence[str] | None = None,
         figsize: tuple[float, float] | None = None,
     ) -> Figure:

@@ -4,10 +4,10 @@ use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
 use super::{Array, Engine, filled_array, to_matrix};
-use crate::breaks::{self, Kernel, LagRule, LongRunVariance, Model, NullProcess, Options};
 use crate::error::{Error, Result};
+use crate::residual::{self, Kernel, LagRule, LongRunVariance, Model, NullProcess, Options};
 
-/// `cointegra.breaks.options.SearchOptions`.
+/// `cointegra.residual.options.SearchOptions`.
 #[derive(FromPyObject)]
 struct OptionFields {
     model: usize,
@@ -65,8 +65,10 @@ fn search_breaks<'py>(
     options: OptionFields,
     engine: Engine,
 ) -> PyResult<([Winner; 3], Array<'py>)> {
-    let (data, options) = (to_matrix(&data), options.parse()?);
-    let outcome = engine.run(py, |run| breaks::search(&data, options, run))?;
+    let (data, options) = (to_matrix(&data)?, options.parse()?);
+    let outcome = engine.run(py, options.rough_nanoseconds(data.shape()), |run| {
+        residual::search(&data, options, run)
+    })?;
     let profiles = filled_array(py, (2 * outcome.profiles[0].len(), 3), |values| {
         values.copy_from_slice(outcome.profiles.concat().as_flattened());
         Ok(())
@@ -96,14 +98,15 @@ fn simulate_breaks<'py>(
     let process = match process {
         ProcessFields::Walks(rows, series, stride) => NullProcess::Walks { rows, series, stride },
         ProcessFields::Wild(coefficients, residuals) => NullProcess::Wild {
-            coefficients: to_matrix(&coefficients),
-            residuals: to_matrix(&residuals),
+            coefficients: to_matrix(&coefficients)?,
+            residuals: to_matrix(&residuals)?,
         },
     };
     let options = options.parse()?;
     filled_array(py, (count, 3), |draws| {
-        engine
-            .run(py, |run| breaks::simulate(&process, options, seed, draws.as_chunks_mut().0, run))
+        engine.run(py, f64::INFINITY, |run| {
+            residual::simulate(&process, options, seed, draws.as_chunks_mut().0, run)
+        })
     })
 }
 

@@ -103,6 +103,13 @@ pub struct Candidates {
 }
 
 impl Options {
+    /// The time of one search, to within a factor of a few.
+    pub fn rough_nanoseconds(&self, (n, series): (usize, usize)) -> f64 {
+        let candidates = if self.two_breaks { n * n / 5 + 2 * n } else { 2 * n };
+        let lags = self.max_lag + 2;
+        (candidates * lags * (lags + series * series)) as f64 / 2.0
+    }
+
     pub fn candidates(&self, n: usize) -> Result<Candidates> {
         // Halves round up, also where binary arithmetic leaves the product just short of one.
         let rows = |share: f64| (share * n as f64 + 0.5 + 1e-9).floor() as usize;

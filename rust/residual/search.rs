@@ -2,7 +2,6 @@
 
 use nalgebra::DMatrix;
 use pulp::Simd;
-use rayon::prelude::*;
 
 use super::adf::Adf;
 use super::direct;
@@ -68,10 +67,10 @@ fn search_with<S: Simd>(
         winners.iter().all(|winner| winner.candidate.last > 0),
         "the residuals follow an exact recursion, so the statistics are not defined",
     )?;
-    winners.par_iter_mut().enumerate().for_each(|(statistic, winner)| {
+    for (statistic, winner) in winners.iter_mut().enumerate() {
         let evaluation = direct::evaluate(&problem.sample, winner.candidate);
         (winner.value, winner.lag) = (evaluation.statistics[statistic], evaluation.lag);
-    });
+    }
     Ok(Outcome { winners, profiles: minima.profiles })
 }
 

@@ -2,6 +2,7 @@
 
 use pulp::Simd;
 
+use crate::linalg::matrix::long_dot;
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
 pub struct Moments<S: Simd> {
@@ -83,19 +84,7 @@ impl<S: Simd> Moments<S> {
     #[inline(always)]
     pub fn measure(&mut self, series: &[Lanes<S>], lags: usize) {
         for j in 0..lags + 1 {
-            // Four partial sums, so that each addition need not wait for the last.
-            let mut partial = [Lanes::zero(series[0].simd); 4];
-            let (early, early_rest) = series[..series.len() - j].as_chunks::<4>();
-            let (late, late_rest) = series[j..].as_chunks::<4>();
-            for (early, late) in early.iter().zip(late) {
-                for i in 0..4 {
-                    partial[i] = partial[i].plus_product(early[i], late[i]);
-                }
-            }
-            for (&early, &late) in early_rest.iter().zip(late_rest) {
-                partial[0] = partial[0].plus_product(early, late);
-            }
-            self.sums[j] = (partial[0] + partial[1]) + (partial[2] + partial[3]);
+            self.sums[j] = long_dot(series[0].simd, series, &series[j..]);
         }
         for i in 0..lags {
             (self.head[i], self.tail[i]) = (series[i], series[series.len() - 1 - i]);

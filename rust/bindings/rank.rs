@@ -1,0 +1,70 @@
+//! The rank statistics of one sample, and their limit laws.
+
+use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+
+use super::{Array, filled_array};
+use crate::error::require;
+use crate::null::curve::{self, Curve};
+use crate::rank::{self, Sample};
+use crate::runtime::isa::Isa;
+
+/// Below this many values, letting go of the GIL costs more than it gives.
+const BRIEF: usize = 20_000;
+
+type Fit<'py> = (Bound<'py, PyArray1<f64>>, Array<'py>, Option<f64>);
+
+#[pyfunction]
+fn fit_rank<'py>(
+    py: Python<'py>,
+    levels: PyReadonlyArray2<f64>,
+    lag_order: usize,
+    terms: PyReadonlyArray2<f64>,
+    free: usize,
+    centred: bool,
+    drift_term: Option<usize>,
+) -> PyResult<Option<Fit<'py>>> {
+    require(levels.is_c_contiguous() && terms.is_c_contiguous(), "the arrays must be in C order")?;
+    let (count, p) = (levels.shape()[0], levels.shape()[1]);
+    crate::error::require_memory(2 * count * p)?;
+    let (levels, terms) = (levels.as_slice()?, terms.as_slice()?);
+    let sample = Sample { levels, p, lag_order, terms, free, centred, drift_term };
+    let isa = Isa::select(
+        std::env::var("COINTEGRA_SIMD").ok().as_deref().filter(|name| !name.is_empty()),
+    )?;
+    let fit = || rank::fit(&sample, isa);
+    let Some(fit) = (if levels.len() < BRIEF { fit() } else { py.detach(fit) })? else {
+        return Ok(None);
+    };
+    let statistics = filled_array(py, (2, p), |values| {
+        let logs: Vec<f64> = fit.odds.iter().map(|odds| odds.ln_1p()).collect();
+        for r in 0..p {
+            [values[r], values[p + r]] =
+                rank::statistics(count - lag_order, r, logs.iter().copied());
+        }
+        Ok(())
+    })?;
+    Ok(Some((PyArray1::from_vec(py, fit.odds), statistics, fit.drift_statistic)))
+}
+
+#[pyfunction]
+fn evaluate_curves<'py>(
+    py: Python<'py>,
+    curves: PyReadonlyArray2<f64>,
+    x: PyReadonlyArray2<f64>,
+    output: usize,
+) -> PyResult<Array<'py>> {
+    let (curves, rest): (&[Curve], _) = curves.as_slice()?.as_chunks();
+    require(!curves.is_empty() && rest.is_empty() && output < 4, "the curves are malformed")?;
+    filled_array(py, (x.shape()[0], x.shape()[1]), |values| {
+        for ((value, &x), curve) in values.iter_mut().zip(x.as_array()).zip(curves.iter().cycle()) {
+            *value = curve::evaluate(curve, x)[output];
+        }
+        Ok(())
+    })
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(fit_rank, module)?)?;
+    module.add_function(wrap_pyfunction!(evaluate_curves, module)?)
+}

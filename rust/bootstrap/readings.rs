@@ -1,0 +1,149 @@
+//! What is read from a replication's moments.
+
+use pulp::Simd;
+
+use super::model::{NullModel, Terms};
+use super::plain;
+use crate::linalg::matrix::Matrix;
+use crate::rank::{Canonical, statistics};
+use crate::runtime::isa::vectorized;
+use crate::runtime::lanes::Lanes;
+use crate::runtime::pool::Run;
+
+/// A test that the last `tested` regressors of one equation can be left out.
+pub struct Exclusion {
+    /// The regressors and then the dependent variable, each a sum of the moments' variables.
+    pub columns: Vec<Vec<usize>>,
+    pub tested: usize,
+    /// The t-ratio of the last regressor, in place of F.
+    pub signed: bool,
+}
+
+pub enum Reading {
+    /// The trace and max-eigenvalue statistics.
+    Rank,
+    Exclusions(Vec<Exclusion>),
+    /// The whole matrix, by row.
+    Moments,
+}
+
+impl Reading {
+    /// The values that one set of terms yields.
+    pub fn width(&self, model: &NullModel, terms: &Terms) -> usize {
+        match self {
+            Reading::Rank => 2,
+            Reading::Exclusions(tests) => tests.len(),
+            Reading::Moments => model.variables(terms).pow(2),
+        }
+    }
+
+    pub fn fits(&self, model: &NullModel, terms: &Terms) -> bool {
+        let sound = |test: &Exclusion| {
+            (1..test.columns.len()).contains(&test.tested)
+                && test.columns.len() <= model.variables(terms)
+                && test.columns.iter().flatten().all(|&index| index < model.variables(terms))
+        };
+        match self {
+            Reading::Rank => model.rank < model.residuals.ncols(),
+            Reading::Exclusions(tests) => !tests.is_empty() && tests.iter().all(sound),
+            Reading::Moments => true,
+        }
+    }
+}
+
+/// The workspace for one set of terms.
+pub struct Reader<'a, S: Simd> {
+    model: &'a NullModel,
+    pub terms: &'a Terms,
+    reading: &'a Reading,
+    /// Of [lagged differences, restricted terms, levels, ΔX], given the unrestricted terms.
+    pub moments: Matrix<S>,
+    /// The least that each pivot may be.
+    pub floors: Vec<Lanes<S>>,
+    canonical: Canonical<S>,
+    equation: Matrix<S>,
+}
+
+impl<'a, S: Simd> Reader<'a, S> {
+    pub fn new(simd: S, model: &'a NullModel, terms: &'a Terms, reading: &'a Reading) -> Self {
+        let (p, size) = (model.residuals.ncols(), model.variables(terms));
+        let equation = if matches!(reading, Reading::Exclusions(_)) { size } else { 0 };
+        Self {
+            model,
+            terms,
+            reading,
+            moments: Matrix::zeros(simd, size, size),
+            floors: vec![Lanes::zero(simd); size],
+            canonical: Canonical::new(simd, model.lagged, p + terms.restricted.ncols(), p),
+            equation: Matrix::zeros(simd, equation, equation),
+        }
+    }
+
+    /// Fills a slice for each lane, the first of which holds replication number `first`.
+    pub fn read<'b>(&mut self, draws: impl Iterator<Item = &'b mut [f64]>, first: u64, run: &Run) {
+        let (model, size) = (self.model, self.moments.rows);
+        match self.reading {
+            Reading::Rank => {
+                let trusted = self.canonical.reduce(&self.moments, &self.floors);
+                let odds = self.canonical.odds();
+                for (lane, draw) in draws.enumerate() {
+                    draw.copy_from_slice(&if trusted.as_slice()[lane] > 0.0 || run.stopped() {
+                        let logs = odds.iter().map(|value| value.as_slice()[lane].ln_1p());
+                        statistics(model.residuals.nrows(), model.rank, logs)
+                    } else {
+                        plain::rank_statistics(model, self.terms, first + lane as u64)
+                            .unwrap_or([f64::NAN; 2])
+                    });
+                }
+            }
+            Reading::Exclusions(tests) => {
+                let values: Vec<_> = tests.iter().map(|test| self.exclusion(test)).collect();
+                for (lane, draw) in draws.enumerate() {
+                    draw.iter_mut().zip(&values).for_each(|(to, from)| *to = from.as_slice()[lane]);
+                }
+            }
+            Reading::Moments => {
+                for (lane, draw) in draws.enumerate() {
+                    for (index, value) in draw.iter_mut().enumerate() {
+                        *value =
+                            self.moments.symmetric(index / size, index % size).as_slice()[lane];
+                    }
+                }
+            }
+        }
+    }
+
+    fn exclusion(&mut self, test: &Exclusion) -> Lanes<S> {
+        let (simd, last) = (self.floors[0].simd, test.columns.len() - 1);
+        let freedom = self.model.residuals.nrows() - self.terms.unrestricted.ncols() - last;
+        let equation = &mut self.equation;
+        (equation.rows, equation.columns) = (last + 1, last + 1);
+        vectorized!(simd, {
+            for i in 0..=last {
+                for j in i..=last {
+                    equation[i][j] = Lanes::zero(simd);
+                    for &a in &test.columns[i] {
+                        for &b in &test.columns[j] {
+                            equation[i][j] += self.moments.symmetric(a, b);
+                        }
+                    }
+                }
+            }
+            let mut explained = Lanes::zero(simd);
+            for i in 0..last {
+                let inverse = equation[i][i].recip();
+                equation.eliminate(i, inverse);
+                if i >= last - test.tested {
+                    explained =
+                        explained.plus_product(equation[i][last] * inverse, equation[i][last]);
+                }
+            }
+            let variance = equation[last][last] / freedom as f64;
+            if test.signed {
+                equation[last - 1][last] / (equation[last - 1][last - 1] * variance).sqrt()
+            } else {
+                explained / (variance * test.tested as f64)
+            }
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! The rank statistics from moment matrices.
+//!
+//! `canonical` is the one reduction, for a single fit, a bootstrap replication and a window.
+
+mod canonical;
+mod fit;
+
+pub use canonical::{Canonical, statistics};
+pub use fit::{Sample, fit};
