@@ -4,6 +4,8 @@
 prompt. The README's two `sh` blocks are run by `.ci/run`.
 """
 
+import doctest
+import inspect
 import re
 import runpy
 import shlex
@@ -12,6 +14,7 @@ from pathlib import Path
 
 import cointegra as ci
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from cointegra.cli import build_parser, main
 
@@ -78,3 +81,17 @@ def test_the_examples_run(script, arguments, product, monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "argv", [script, "--runs", "19", *arguments])
     runpy.run_path(str(ROOT / "docs" / "examples" / f"{script}.py"), run_name="__main__")
     assert (tmp_path / product).stat().st_size > 500
+
+
+FUNCTIONS = [name for name in ci.__all__ if inspect.isfunction(getattr(ci, name))]
+
+
+@pytest.mark.parametrize("name", [*FUNCTIONS, "JohansenFourier", "JohansenFourierResults"])
+def test_each_docstring_names_the_parameters_and_has_an_example_that_runs(name):
+    item, runner = getattr(ci, name), doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    if name in FUNCTIONS:
+        parameters = inspect.signature(item).parameters
+        assert [word for word in parameters if not re.search(rf"\b{word}\b", item.__doc__)] == []
+    for example in doctest.DocTestFinder().find(item, globs={"ci": ci, "np": np}):
+        runner.run(example)
+    assert runner.tries and not runner.failures

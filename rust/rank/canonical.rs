@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use crate::linalg::eigen::EigenSolver;
-use crate::linalg::matrix::{Matrix, dot, reduce_row};
+use crate::linalg::matrix::{Matrix, dot, reduce_row, subtract_multiple};
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
@@ -80,9 +80,18 @@ impl<S: Simd> Canonical<S> {
         self.solver.spectrum(&self.explained, self.explained.rows)
     }
 
-    /// The sum of the odds: the Wald statistic for leaving out Z1, over the number of rows.
-    pub fn total_odds(&self, lane: usize) -> f64 {
-        (0..self.explained.rows).map(|i| self.explained[i][i].as_slice()[lane]).sum()
+    /// The Wald statistic for leaving Z2's last column out of the regression on Z2, over the
+    /// number of rows, with the residual variance of the whole regression.
+    pub fn last_given_odds(&self) -> Lanes<S> {
+        let (p, last) = (self.explained.rows, self.given - 1);
+        let mut products = self.factor[last][self.factor.rows - p..].to_vec();
+        let mut total = Lanes::zero(self.simd);
+        for i in 0..p {
+            let weight = products[i] / self.split[i][i];
+            total = total.plus_product(weight, products[i]);
+            subtract_multiple(&mut products[i + 1..], weight, &self.split[i][i + 1..p]);
+        }
+        total * self.inverses[last]
     }
 }
 

@@ -67,9 +67,14 @@ pub fn fit(sample: &Sample, isa: Isa) -> Result<Option<Fit>> {
     let mut columns: Vec<&[f64]> = Vec::with_capacity(lagged + 2 * p + terms.len() / rows);
     columns.extend((0..lagged).map(|c| &changes[start(c % p, 1 + c / p)..][..rows]));
     columns.extend(terms.chunks(rows));
+    if let Some(term) = sample.drift_term {
+        columns.swap(lagged + term, lagged + free - 1);
+    }
     columns.extend((0..p).map(|i| &series[start(i, 1)..][..rows]));
     columns.extend((0..p).map(|i| &changes[start(i, 0)..][..rows]));
-    let moments = with_simd!(isa, simd => moments_of(simd, &columns));
+    // A block of the widest vectors would be mostly padding in a short sample.
+    let moments =
+        with_simd!(isa.narrowed_to(rows.div_ceil(BLOCK)), simd => moments_of(simd, &columns));
 
     let (size, given) = (columns.len(), lagged + free);
     let floor = |c: usize| {
@@ -82,19 +87,7 @@ pub fn fit(sample: &Sample, isa: Isa) -> Result<Option<Fit>> {
         return Ok(None);
     }
     let odds: Vec<f64> = canonical.odds().iter().map(|odds| odds.raw).collect();
-    let drift_statistic = sample.drift_term.map(|term| {
-        let others = (0..given).filter(|&c| c != lagged + term);
-        let order: Vec<usize> = others.chain([lagged + term]).chain(size - p..size).collect();
-        let mut part = Matrix::zeros(Scalar, order.len(), order.len());
-        for i in 0..order.len() {
-            for j in i..order.len() {
-                part[i][j] = moments.symmetric(order[i], order[j]);
-            }
-        }
-        let mut canonical = Canonical::new(Scalar, given - 1, 1, p);
-        canonical.reduce(&part, &floors);
-        rows as f64 * canonical.total_odds(0)
-    });
+    let drift_statistic = sample.drift_term.map(|_| rows as f64 * canonical.last_given_odds().raw);
     Ok(Some(Fit { odds, drift_statistic }))
 }
 

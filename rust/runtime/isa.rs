@@ -52,6 +52,15 @@ impl Isa {
         })
     }
 
+    /// A narrower set where this one has at least twice the lanes that there is work for.
+    pub fn narrowed_to(self, lanes: usize) -> Isa {
+        match (self, lanes) {
+            #[cfg(target_arch = "x86_64")]
+            (Isa::Avx512(wide), ..=4) => Isa::Avx2(*wide),
+            _ => self,
+        }
+    }
+
     pub fn name(&self) -> &'static str {
         match self {
             #[cfg(target_arch = "x86_64")]

@@ -5,7 +5,7 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-use aligned_vec::{AVec, CACHELINE_ALIGN};
+use aligned_vec::{AVec, avec};
 use pulp::Simd;
 
 /// Storage that starts on a cache line. A plain `Vec` is aligned to 16 bytes only, so half of
@@ -13,7 +13,7 @@ use pulp::Simd;
 pub type Buffer<T> = AVec<T>;
 
 pub fn buffer<T: Copy>(value: T, count: usize) -> Buffer<T> {
-    AVec::from_iter(CACHELINE_ALIGN, std::iter::repeat_n(value, count))
+    avec![value; count]
 }
 
 #[derive(Debug, Clone, Copy)]

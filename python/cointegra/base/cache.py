@@ -57,6 +57,15 @@ def clear_cache() -> int:
     """Remove the cached simulations, and nothing else, and return the number of files removed.
 
     The environment variable ``COINTEGRA_CACHE`` moves the cache.
+
+    Returns
+    -------
+    int
+        The files removed.
+
+    Examples
+    --------
+    >>> removed = ci.clear_cache()
     """
     removed = 0
     for pattern in (f"{_PREFIX}*{_SUFFIX}", f"{TEMPORARY_PREFIX}*"):

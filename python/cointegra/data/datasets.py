@@ -23,7 +23,22 @@ def load_dataset(name: str) -> pd.DataFrame:
     (ibo) and the deposit rate (ide), 1974Q1 to 1987Q3, from Johansen and Juselius (1990), Oxford
     Bulletin of Economics and Statistics 52(2), 169-210.
 
-    ``"us_macro"``: twelve United States series, 1959Q1 to 2009Q3, compiled by Skipper Seabold
-    from the Federal Reserve Bank of St. Louis (FRED) and the Bureau of Labor Statistics.
+    ``"us_macro"``: twelve United States series, 1959Q1 to 2009Q3, compiled by Skipper Seabold from
+    the Federal Reserve Bank of St. Louis (FRED) and the Bureau of Labor Statistics.
+
+    Parameters
+    ----------
+    name
+        "danish" or "us_macro".
+
+    Returns
+    -------
+    DataFrame
+        A column per series.
+
+    Examples
+    --------
+    >>> ci.load_dataset("danish").shape
+    (55, 5)
     """
     return read_table(dataset_path(name))

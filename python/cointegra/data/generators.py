@@ -44,27 +44,107 @@ def _non_fourier(T: int, seed: int | None, shift: Callable[[Floats], Floats]) ->
 
 
 def generate_nf_dgp1(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
-    """Two correlated random walks: rank 0."""
+    """Two correlated random walks: rank 0.
+
+    Parameters
+    ----------
+    T, seed
+        The rows, and the random seed.
+
+    Returns
+    -------
+    DataFrame
+        A sample of that process of Kurita and Shintani (2025).
+
+    Examples
+    --------
+    >>> ci.generate_nf_dgp1(200).shape
+    (200, 2)
+    """
     return _generate(T, seed, (0, 0), (1, -0.5), np.zeros_like)
 
 
 def generate_nf_dgp2(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
-    """Two series of rank 1, with a sharp level shift at 40% of the sample."""
+    """Two series of rank 1, with a sharp level shift at 40% of the sample.
+
+    Parameters
+    ----------
+    T, seed
+        The rows, and the random seed.
+
+    Returns
+    -------
+    DataFrame
+        A sample of that process of Kurita and Shintani (2025).
+
+    Examples
+    --------
+    >>> ci.generate_nf_dgp2(200).shape
+    (200, 2)
+    """
     return _non_fourier(T, seed, lambda u: np.where(u >= 0.4, -0.05, 0.0))
 
 
 def generate_nf_dgp3(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
-    """Two series of rank 1, with a smooth swing centred at 40% of the sample."""
+    """Two series of rank 1, with a smooth swing centred at 40% of the sample.
+
+    Parameters
+    ----------
+    T, seed
+        The rows, and the random seed.
+
+    Returns
+    -------
+    DataFrame
+        A sample of that process of Kurita and Shintani (2025).
+
+    Examples
+    --------
+    >>> ci.generate_nf_dgp3(200).shape
+    (200, 2)
+    """
     return _non_fourier(T, seed, lambda u: -0.1 * (1 - np.exp(-10 * (u - 0.4) ** 2)))
 
 
 def generate_nf_dgp4(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
-    """Two series of rank 1, with a larger and faster swing centred at 80% of the sample."""
+    """Two series of rank 1, with a larger and faster swing centred at 80% of the sample.
+
+    Parameters
+    ----------
+    T, seed
+        The rows, and the random seed.
+
+    Returns
+    -------
+    DataFrame
+        A sample of that process of Kurita and Shintani (2025).
+
+    Examples
+    --------
+    >>> ci.generate_nf_dgp4(200).shape
+    (200, 2)
+    """
     return _non_fourier(T, seed, lambda u: -0.2 * (1 - np.exp(-30 * (u - 0.8) ** 2)))
 
 
 def generate_f_dgp1(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
-    """Four series of rank 1, with one Fourier frequency in the relation."""
+    """Four series of rank 1, with one Fourier frequency in the relation.
+
+    Parameters
+    ----------
+    T, seed
+        The rows, and the random seed.
+
+    Returns
+    -------
+    DataFrame
+        A sample of that process of Kurita and Shintani (2025).
+
+    Examples
+    --------
+    >>> ci.generate_f_dgp1(200).shape
+    (200, 4)
+    """
     return _generate(
         T,
         seed,
@@ -75,7 +155,23 @@ def generate_f_dgp1(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
 
 
 def generate_f_dgp2(T: int = 400, seed: int | None = 0) -> pd.DataFrame:
-    """Four series of rank 2, with two Fourier frequencies in the relations."""
+    """Four series of rank 2, with two Fourier frequencies in the relations.
+
+    Parameters
+    ----------
+    T, seed
+        The rows, and the random seed.
+
+    Returns
+    -------
+    DataFrame
+        A sample of that process of Kurita and Shintani (2025).
+
+    Examples
+    --------
+    >>> ci.generate_f_dgp2(200).shape
+    (200, 4)
+    """
     alpha = ((-0.4, 0, -0.2, 0), (0, -0.3, -0.1, 0))
     beta = ((1, 0, 0.5, -0.5), (0, 1, 0.5, 0.5))
     delta = np.array([(0.08, 0.06, -0.03, -0.06), (0, -0.08, 0.04, 0.04)])
@@ -89,6 +185,21 @@ def sample_jgb_data(T: int = 108, seed: int | None = 7) -> pd.DataFrame:
 
     The call rate is a random walk. Each of the five bond yields adds a smooth term premium of two
     Fourier frequencies and a stationary deviation, so there is one common trend and the rank is 5.
+
+    Parameters
+    ----------
+    T, seed
+        The rows, and the random seed.
+
+    Returns
+    -------
+    DataFrame
+        Six dated yields, the longest maturity first.
+
+    Examples
+    --------
+    >>> ci.sample_jgb_data().shape
+    (108, 6)
     """
     rows = whole_number("T", T, 2, 3_000)
     rng = np.random.default_rng(seed_or_fresh(seed))

@@ -27,7 +27,28 @@ def plot_series(
     figsize: Size | None = None,
     index: Any = None,
 ) -> Figure:
-    """Each series in a panel of its own."""
+    """Each series in a panel of its own.
+
+    Parameters
+    ----------
+    data
+        An array, or a pandas or Polars frame, with a column per series and rows in time order.
+    title, ncols
+        The heading, and the panels in a row.
+    figsize
+        The width and the height in inches.
+    index
+        Labels for the rows, in place of the data's own.
+
+    Returns
+    -------
+    Figure
+        A Matplotlib figure.
+
+    Examples
+    --------
+    >>> figure = ci.plot_series(ci.load_dataset("danish"))
+    """
     panel = as_panel(data)
     count = whole_number("the number of series", len(panel.names), 1, MAX_DIMENSION)
     columns = min(whole_number("ncols", ncols, 1, 20), count)
@@ -54,6 +75,26 @@ def plot_recursive_rejection(
     """Rejection rates against the sample size, from {label: (sizes, rates)}.
 
     Rates are shares from 0 to 1, or percentages if any of them exceeds 1.
+
+    Parameters
+    ----------
+    rejection_curves
+        The sample sizes and the rates, by label.
+    nominal
+        The level to mark with a line.
+    title, xlabel, ylabel
+        The texts.
+    figsize
+        The width and the height in inches.
+
+    Returns
+    -------
+    Figure
+        A Matplotlib figure.
+
+    Examples
+    --------
+    >>> figure = ci.plot_recursive_rejection({"trace": ([50, 100], [0.09, 0.06])})
     """
     if not isinstance(rejection_curves, Mapping) or not rejection_curves:
         raise InputError("rejection_curves must map each label to its sample sizes and rates")

@@ -44,7 +44,18 @@ class Result(ABC):
 
 
 def rich_print(results: object) -> None:
-    """Print any result in colour."""
+    """Print any result in colour.
+
+    Parameters
+    ----------
+    results
+        What any test returned.
+
+    Examples
+    --------
+    >>> ci.rich_print(ci.select_lag_order(ci.generate_nf_dgp1()))
+    Lag order...
+    """
     describe = getattr(results, "_document", None)
     if describe is None:
         raise InputError(f"results must be the result of a test, not {shown(results)}")

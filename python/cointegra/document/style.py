@@ -51,7 +51,12 @@ def _settings() -> dict[Any, Any]:
 
 
 def set_paper_style() -> None:
-    """Give every later Matplotlib figure the style of cointegra's own."""
+    """Give every later Matplotlib figure the style of cointegra's own.
+
+    Examples
+    --------
+    >>> ci.set_paper_style()
+    """
     import matplotlib
 
     matplotlib.rcParams.update(_settings())

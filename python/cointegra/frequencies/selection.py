@@ -119,7 +119,28 @@ def _select(
 def select_frequencies_univariate(
     y: object, n_max: int = 5, p_d: int = 1, sig_level: float = 0.10, version: str = "upper-biased"
 ) -> FrequencySelectionResult:
-    """From `n_max` down, the first n whose highest frequency is significant in `psy_wald_test`."""
+    """From `n_max` down, the first n whose highest frequency is significant in `psy_wald_test`.
+
+    Parameters
+    ----------
+    y
+        One series.
+    n_max
+        The most frequencies.
+    p_d, version
+        The polynomial's degree and the bias correction, as in `psy_wald_test`.
+    sig_level
+        The level of each step, whose H0 is that the highest frequency is absent.
+
+    Returns
+    -------
+    FrequencySelectionResult
+        `n_selected`, `per_series` and `detail`.
+
+    Examples
+    --------
+    >>> n = ci.select_frequencies_univariate(ci.sample_jgb_data()["i_20yr"]).n_selected
+    """
     series = as_single_series(y)
     series.require_variation("y")
     return _select(series, n_max, p_d, sig_level, version)
@@ -135,6 +156,26 @@ def select_frequencies(
     """The largest `select_frequencies_univariate` over the columns.
 
     Every series and step is another chance of a false rejection, so this maximum leans high.
+
+    Parameters
+    ----------
+    data
+        An array, or a pandas or Polars frame, with a column per series and rows in time order.
+    n_max
+        The most frequencies.
+    p_d, version
+        The polynomial's degree and the bias correction, as in `psy_wald_test`.
+    sig_level
+        The level of each step, whose H0 is that the highest frequency is absent.
+
+    Returns
+    -------
+    FrequencySelectionResult
+        `n_selected`, `per_series` and `detail`.
+
+    Examples
+    --------
+    >>> choices = ci.select_frequencies(ci.sample_jgb_data(), n_max=3).per_series
     """
     panel = as_panel(data)
     panel.require_variation("data")

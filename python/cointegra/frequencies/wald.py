@@ -237,8 +237,28 @@ def psy_wald_test(
     """Test H0: the sines and cosines of `subset_freq` (by default all of `k_freqs`) are absent
     from y_t = polynomial of degree `p_d` + Σ_k (a_k sin 2πkt/T + b_k cos 2πkt/T) + u_t.
 
-    The Wald statistic is χ² with two degrees of freedom a frequency, whether or not u has a unit
-    root. `version` is "upper-biased" or "median-unbiased"; `p_T_max` bounds the lags of u.
+    Parameters
+    ----------
+    y
+        One series.
+    k_freqs, subset_freq
+        The frequencies in the model, and those to test.
+    p_d
+        The polynomial's degree, 0 to 2.
+    version
+        The bias correction: "upper-biased" or "median-unbiased".
+    p_T_max
+        The most lags of u.
+
+    Returns
+    -------
+    PSYTestResult
+        `stat`, `df` and `p_value`. The statistic is χ² whether or not u has a unit root.
+
+    Examples
+    --------
+    >>> ci.psy_wald_test(ci.sample_jgb_data()["i_20yr"], [1, 2], subset_freq=2).df
+    2
     """
     series = as_single_series(y)
     series.require_variation("y")

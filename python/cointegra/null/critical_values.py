@@ -100,12 +100,34 @@ def simulate_critical_values(
 ) -> pd.DataFrame:
     """Quantiles of both statistics for every model, n and dimension, from one path per draw.
 
-    Returns a row per quantile: `model`, `n`, `p_minus_r`, `statistic`, `level`, `value`,
-    `std_error` (the Monte Carlo error) and `n_sims`. Memory does not grow with `n_sims`.
+    Memory does not grow with `n_sims`.
 
-    With `store`, progress is saved in that directory: the same call resumes it, and a larger
-    `n_sims` extends it. `keep_draws` also saves every eigenvalue there, as Parquet. `executor`
-    is a `concurrent.futures.Executor` or a Dask `Client`; `threads` is then per task, 1 by default.
+    Parameters
+    ----------
+    models, dims, n, levels
+        The models, the values of p − r, the frequencies and the quantiles.
+    n_sims, grid_size
+        The draws, and the steps of a random walk to use in place of the series sampler.
+    store, keep_draws
+        A directory to save progress in: the same call resumes it, and a larger `n_sims` extends
+        it. `keep_draws` also saves every eigenvalue there, as Parquet.
+    executor
+        A `concurrent.futures.Executor` or a Dask `Client`; `threads` is then per task, 1 by
+        default.
+    seed, threads, progress
+        The random seed (None for a fresh one), the threads (default: all cores), and whether to
+        show a bar (default: after a second, on a terminal).
+
+    Returns
+    -------
+    DataFrame
+        A row per quantile: `model`, `n`, `p_minus_r`, `statistic`, `level`, `value`, `std_error`
+        (the Monte Carlo error) and `n_sims`.
+
+    Examples
+    --------
+    >>> len(ci.simulate_critical_values(models=1, dims=[1, 2], n_sims=1_000))
+    12
     """
     labels: dict[tuple[ModelSpec, int], int | str] = {}
     for model, count in itertools.product(several("models", models), several("n", n)):

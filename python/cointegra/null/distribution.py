@@ -168,7 +168,32 @@ def null_distribution(
     """The limit law of a rank statistic with `p_minus_r` common trends.
 
     Models 0 to 4 up to dimension 24, and the Fourier models up to dimension 12 and n = 5, come
-    from tables of ten million draws. Other laws are simulated with `n_sims` and `seed`, and cached.
+    from tables of ten million draws. Other laws are simulated with `n_sims` and `seed`, and
+    cached.
+
+    Parameters
+    ----------
+    p_minus_r
+        The number of common trends: the series less the rank under the null.
+    n, model
+        The Fourier frequencies, and the model: 0 to 4, CNR, LNR, CNU or LNU.
+    statistic
+        "trace" or "max_eig".
+    n_sims
+        The draws for a law that is not shipped.
+    seed, threads, progress
+        The random seed (None for a fresh one), the threads (default: all cores), and whether to
+        show a bar (default: after a second, on a terminal).
+
+    Returns
+    -------
+    NullDistribution
+        A law with `cdf`, `sf`, `ppf`, `isf`, `pdf`, `mean`, `var` and `std`.
+
+    Examples
+    --------
+    >>> round(ci.null_distribution(3, model=2).ppf(0.95), 1)
+    29.8
     """
     (spec, n), dim = resolve_model(model, n), check_dimension(p_minus_r)
     statistic = choice("statistic", statistic, STATISTICS)

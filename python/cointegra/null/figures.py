@@ -30,6 +30,24 @@ def plot_limit_density(
     """The limit density for each number of frequencies, with a dot at its 5% critical value.
 
     `grid_size` is accepted for scripts written for fjohansen; the limit itself is always drawn.
+
+    Parameters
+    ----------
+    p_minus_r
+        The number of common trends: the series less the rank under the null.
+    n_values, model, statistic, n_sims
+        The laws to draw, as in `null_distribution`.
+    figsize, title
+        The size in inches, and the heading.
+
+    Returns
+    -------
+    Figure
+        A Matplotlib figure.
+
+    Examples
+    --------
+    >>> figure = ci.plot_limit_density(2, n_values=[0, 1])
     """
     cases = dict.fromkeys(resolve_model(model, n) for n in several("n_values", n_values))
     laws = {

@@ -47,7 +47,24 @@ def _entry(p_minus_r: int, n: int | None, model: Model) -> dict[str, float]:
 
 
 def moments(p_minus_r: int, n: int | None, model: Model = "CNR") -> tuple[float, float]:
-    """The trace statistic's limit mean and variance: as printed, or else from our own law."""
+    """The trace statistic's limit mean and variance: as printed, or else from our own law.
+
+    Parameters
+    ----------
+    p_minus_r
+        The number of common trends: the series less the rank under the null.
+    n, model
+        The Fourier frequencies, and the model: 0 to 4, CNR, LNR, CNU or LNU.
+
+    Returns
+    -------
+    tuple
+        The mean and the variance.
+
+    Examples
+    --------
+    >>> mean, variance = ci.moments(2, 1)
+    """
     if entry := _entry(p_minus_r, n, model):
         return entry["mean"], entry["var"]
     law = null_distribution(p_minus_r, n, model=model)
@@ -59,12 +76,51 @@ def _gamma_law(p_minus_r: int, n: int | None, model: Model) -> NullDistribution:
 
 
 def quantile(level: float | str, p_minus_r: int, n: int | None, model: Model = "CNR") -> float:
-    """The printed quantile of the trace statistic, or else that of the Gamma law."""
+    """The printed quantile of the trace statistic, or else that of the Gamma law.
+
+    Parameters
+    ----------
+    level
+        A share such as 0.95, or "95%".
+    p_minus_r
+        The number of common trends: the series less the rank under the null.
+    n, model
+        The Fourier frequencies, and the model: 0 to 4, CNR, LNR, CNU or LNU.
+
+    Returns
+    -------
+    float
+        The critical value.
+
+    Examples
+    --------
+    >>> value = ci.quantile("95%", 2, 1)
+    """
     level = probability("level", level)
     printed = _entry(p_minus_r, n, model).get(QUANTILE_KEYS.get(level, ""))
     return printed or float(_gamma_law(p_minus_r, n, model).ppf(level))
 
 
 def p_value(stat: float, p_minus_r: int, n: int | None, model: Model = "CNR") -> float:
-    """The trace statistic's p-value under the Gamma law with `moments`."""
+    """The trace statistic's p-value under the Gamma law with `moments`.
+
+    Parameters
+    ----------
+    stat
+        The trace statistic of H0: rank ≤ r.
+    p_minus_r
+        The number of common trends: the series less the rank under the null.
+    n, model
+        The Fourier frequencies, and the model: 0 to 4, CNR, LNR, CNU or LNU.
+
+    Returns
+    -------
+    float
+        The upper tail's probability.
+
+    Examples
+    --------
+    >>> ci.p_value(60.0, 2, 1) < 0.01
+    True
+    """
     return float(_gamma_law(p_minus_r, n, model).sf(number("stat", stat)))

@@ -24,9 +24,24 @@ def read_draws(
 ) -> pd.DataFrame:
     """The draws in a store made with ``keep_draws=True``, or in a johansen-null-eigenspectra file.
 
-    The columns are `model`, `n`, `p_minus_r`, `replication` (`seed` in a .dat file), `trace`,
-    `max_eig` and `eigenvalue_1` onward, which are empty beyond a row's own dimension. `model`,
-    `p_minus_r` and `n` select cells.
+    Parameters
+    ----------
+    path
+        The store's directory, or a .dat file.
+    model, p_minus_r, n
+        The cells to read; by default all.
+
+    Returns
+    -------
+    DataFrame
+        `model`, `n`, `p_minus_r`, `replication` (`seed` in a .dat file), `trace`, `max_eig`, and
+        `eigenvalue_1` onward, which are empty beyond a row's own dimension.
+
+    Examples
+    --------
+    >>> table = ci.simulate_critical_values(1, 2, n_sims=100, store="run", keep_draws=True)
+    >>> len(ci.read_draws("run"))
+    100
     """
     location = file_path("path", path)
     key = None if model is None else find_model(model).key

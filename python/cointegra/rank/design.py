@@ -235,7 +235,24 @@ def build_design_matrices(
     X: object, k: int, n: int | None, model: Model
 ) -> tuple[Floats, Floats, Floats, dict[str, Any]]:
     """Z0 = ΔX_t, Z1 = X_{t-1} and the restricted terms, Z2 = the lagged differences and the
-    unrestricted terms, and a dictionary with their column names and sizes."""
+    unrestricted terms, and a dictionary with their column names and sizes.
+
+    Parameters
+    ----------
+    X, k, n, model
+        The data, VAR order, frequencies and model, as in `johansen`.
+
+    Returns
+    -------
+    tuple
+        Z0, Z1, Z2 and the dictionary.
+
+    Examples
+    --------
+    >>> z0, z1, z2, info = ci.build_design_matrices(ci.generate_nf_dgp1(), 2, 0, 1)
+    >>> info["z1_names"]
+    ['x1', 'x2', 'const']
+    """
     design = make_design(X, k, n, model)
     info = {
         "T_eff": design.rows,

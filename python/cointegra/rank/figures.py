@@ -26,7 +26,24 @@ def _require_rank_test(results: object) -> None:
 
 
 def plot_eigenvalues(results: RankOutcome, figsize: Size | None = None) -> Figure:
-    """The squared canonical correlations; those within the selected rank are filled."""
+    """The squared canonical correlations; those within the selected rank are filled.
+
+    Parameters
+    ----------
+    results
+        What `johansen` returned.
+    figsize
+        The width and the height in inches.
+
+    Returns
+    -------
+    Figure
+        A Matplotlib figure.
+
+    Examples
+    --------
+    >>> figure = ci.plot_eigenvalues(ci.johansen(ci.generate_f_dgp1(), 1, "CNR"))
+    """
     from matplotlib.ticker import MaxNLocator
 
     _require_rank_test(results)
@@ -51,7 +68,24 @@ def _relation_columns(count: int) -> int:
 
 
 def plot_long_run(results: RankOutcome, figsize: Size | None = None) -> Figure:
-    """Each cointegrating relation with its restricted terms, which should look stationary."""
+    """Each cointegrating relation with its restricted terms, which should look stationary.
+
+    Parameters
+    ----------
+    results
+        What `johansen` returned.
+    figsize
+        The width and the height in inches.
+
+    Returns
+    -------
+    Figure
+        A Matplotlib figure.
+
+    Examples
+    --------
+    >>> figure = ci.plot_long_run(ci.johansen(ci.generate_f_dgp1(), 1, "CNR"))
+    """
     _require_rank_test(results)
     estimates = results._fitted("plot_long_run")
     with panels(
@@ -69,7 +103,26 @@ def plot_long_run(results: RankOutcome, figsize: Size | None = None) -> Figure:
 def plot_residual_diagnostics(
     results: RankOutcome, figsize: Size | None = None, max_lag: int = 14
 ) -> Figure:
-    """A row per series: scaled residuals, their autocorrelations and a normal Q-Q plot."""
+    """A row per series: scaled residuals, their autocorrelations and a normal Q-Q plot.
+
+    Parameters
+    ----------
+    results
+        What `johansen` returned.
+    figsize
+        The width and the height in inches.
+    max_lag
+        The last autocorrelation.
+
+    Returns
+    -------
+    Figure
+        A Matplotlib figure.
+
+    Examples
+    --------
+    >>> figure = ci.plot_residual_diagnostics(ci.johansen(ci.generate_f_dgp1(), 1, "CNR"))
+    """
     from matplotlib.ticker import MaxNLocator
 
     _require_rank_test(results)
@@ -113,6 +166,24 @@ def plot_risk_premium(
     """The implied risk premium −β′X_{t-1} − γ of each relation, and its smooth part δ′F_t.
 
     `index` labels either all the rows of the data or the effective sample.
+
+    Parameters
+    ----------
+    results
+        What `johansen` returned.
+    figsize
+        The width and the height in inches.
+    index, titles
+        Labels for the rows and for the panels.
+
+    Returns
+    -------
+    Figure
+        A Matplotlib figure.
+
+    Examples
+    --------
+    >>> figure = ci.plot_risk_premium(ci.johansen(ci.generate_f_dgp1(), 1, "CNR"))
     """
     _require_rank_test(results)
     premium, smooth = results._risk_premium()

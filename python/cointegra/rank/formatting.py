@@ -32,7 +32,25 @@ def _document(
 
 
 def format_trace_table(df: pd.DataFrame, sig_level: float = 0.05) -> str:
-    """`trace_stats` or `max_eig_stats` as plain text."""
+    """`trace_stats` or `max_eig_stats` as plain text.
+
+    Parameters
+    ----------
+    df
+        A rank test's `trace_stats` or `max_eig_stats`.
+    sig_level
+        The level at which rows are starred.
+
+    Returns
+    -------
+    str
+        The table.
+
+    Examples
+    --------
+    >>> fit = ci.johansen(ci.generate_f_dgp1(), 1, "CNR")
+    >>> text = ci.format_trace_table(fit.trace_stats)
+    """
     return render.text(_document(df, sig_level))
 
 
@@ -44,7 +62,29 @@ def format_trace_latex(
     label: str | None = None,
     sig_level: float = 0.05,
 ) -> str:
-    """`trace_stats` or `max_eig_stats` as a booktabs table."""
+    """`trace_stats` or `max_eig_stats` as a booktabs table.
+
+    Parameters
+    ----------
+    df
+        A rank test's `trace_stats` or `max_eig_stats`.
+    spec, n
+        The model and its frequencies, for the title.
+    caption, label
+        For the table environment.
+    sig_level
+        The level at which rows are starred.
+
+    Returns
+    -------
+    str
+        The table.
+
+    Examples
+    --------
+    >>> fit = ci.johansen(ci.generate_f_dgp1(), 1, "CNR")
+    >>> text = ci.format_trace_latex(fit.trace_stats, "CNR", 1)
+    """
     return render.latex(_document(df, sig_level, spec, n), caption, label)
 
 
@@ -55,5 +95,25 @@ def format_trace_html(
     caption: str | None = None,
     sig_level: float = 0.05,
 ) -> str:
-    """`trace_stats` or `max_eig_stats` as styled HTML."""
+    """`trace_stats` or `max_eig_stats` as styled HTML.
+
+    Parameters
+    ----------
+    df
+        A rank test's `trace_stats` or `max_eig_stats`.
+    spec, n, caption
+        The model and its frequencies, and the heading.
+    sig_level
+        The level at which rows are starred.
+
+    Returns
+    -------
+    str
+        The table.
+
+    Examples
+    --------
+    >>> fit = ci.johansen(ci.generate_f_dgp1(), 1, "CNR")
+    >>> text = ci.format_trace_html(fit.trace_stats, "CNR", 1)
+    """
     return render.html(_document(df, sig_level, spec, n), caption)

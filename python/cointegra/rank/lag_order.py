@@ -79,6 +79,25 @@ def select_lag_order(
     """AIC, BIC and HQ for the unrestricted VAR in levels, k = 1..k_max, on a common sample.
 
     Each criterion is (−2 log L + penalty × coefficients)/T.
+
+    Parameters
+    ----------
+    data
+        An array, or a pandas or Polars frame, with a column per series and rows in time order.
+    k_max
+        The largest order; by default at most 12, and less in a short sample.
+    model, n, period, seasons, exog, breaks
+        The other terms, as in `johansen`.
+
+    Returns
+    -------
+    LagOrderResult
+        `table`, each criterion's choice `aic`, `bic` and `hq`, and `selected`, which is HQ's.
+
+    Examples
+    --------
+    >>> ci.select_lag_order(ci.generate_f_dgp1(), model="CNR").selected
+    1
     """
     design = make_design(data, 1, n, model, period, seasons, exog, breaks)
     longest = (

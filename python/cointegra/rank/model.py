@@ -26,10 +26,15 @@ MAX_REPLICATIONS = 1_000_000
 class JohansenFourier:
     """The model ΔX_t = α(β′X_{t-1} + restricted terms) + Σ Γ_i ΔX_{t-i} + free terms + ε_t.
 
-    `k` is the VAR order in levels, so k = 1 has no lagged differences. `n` counts the Fourier
-    frequencies, whose `period` is by default the effective sample length. `seasons` adds centred
-    dummies, and `exog` unrestricted regressors. `breaks` (models 1 and 3) lists the last
-    observation of each regime but the last, as index labels or as counts of rows.
+    Parameters
+    ----------
+    data, k, n, model, period, seasons, exog, breaks
+        As in `johansen`, but the model is CNR with one frequency by default.
+
+    Examples
+    --------
+    >>> ci.JohansenFourier(ci.generate_f_dgp1(), k=1, n=1).fit().selected_rank
+    1
     """
 
     _fields = ("_regression", "spec", "p", "k", "n")
@@ -71,10 +76,32 @@ class JohansenFourier:
     ) -> JohansenFourierResults:
         """Test H0: rank ≤ r for r = 0, 1, …, select the first r not rejected, and estimate.
 
-        `inference` is "asymptotic", "gamma" (Kurita and Shintani's route), "bootstrap" or "wild".
-        `statistic` ("trace" or "max_eig") selects the rank, and `rank` overrides it for the
-        estimates. `normalize` names the series on which β is the identity. `n_sims` sizes the
-        simulation of a limit law that is not shipped.
+        Parameters
+        ----------
+        sig_level
+            The level of each test in the sequence.
+        select_rank, compute_pvalues, compute_estimates
+            Switches that leave those parts out of the result.
+        n_sims
+            The draws for a limit law that is not shipped.
+        rank
+            The rank of the estimates, in place of the selected one.
+        statistic
+            "trace" or "max_eig": the test that selects the rank.
+        inference
+            "asymptotic", "gamma" (Kurita and Shintani's route), "bootstrap" or "wild".
+        n_boot
+            The bootstrap's replications.
+        normalize
+            The series on which β is the identity.
+        seed, threads, progress
+            The random seed (None for a fresh one), the threads (default: all cores), and whether
+            to show a bar (default: after a second, on a terminal).
+
+        Returns
+        -------
+        JohansenFourierResults
+            As `johansen` describes.
         """
         regression, design = self._regression, self._regression.design
         sig_level = probability("sig_level", sig_level)
@@ -147,7 +174,44 @@ def johansen(
     breaks: object = None,
     **fit_options: Any,
 ) -> JohansenFourierResults:
-    """The rank test in one call. It takes the keywords of `JohansenFourier` and of its `fit`."""
+    """Johansen's test of the cointegrating rank.
+
+        ΔX_t = α(β′X_{t-1} + restricted terms) + Σ Γ_i ΔX_{t-i} + free terms + ε_t
+
+    For r = 0, 1, … it tests H0: the rank of β is at most r, against a higher rank, and selects the
+    first r that is not rejected. Rank 0 is no cointegration, and full rank means stationary
+    series.
+
+    Parameters
+    ----------
+    data
+        An array, or a pandas or Polars frame, with a column per series and rows in time order.
+    k
+        The VAR order in levels, so k = 1 has no lagged differences.
+    model
+        0 (no terms), 1 (restricted constant), 2 (drift), 3 (restricted trend), 4 (free trend), or
+        CNR, LNR, CNU or LNU, which add Fourier terms.
+    n
+        The number of Fourier frequencies, by default 1 in the models that have any.
+    period, seasons, exog, breaks
+        The Fourier period (default: the effective sample), the number of seasons for centred
+        dummies, unrestricted regressors, and the last observation of each regime but the last
+        (models 1 and 3).
+    **fit_options
+        The keywords of `JohansenFourier.fit`, such as `inference`, `rank` and `sig_level`.
+
+    Returns
+    -------
+    JohansenFourierResults
+        `selected_rank`, the tables `trace_stats` and `max_eig_stats`, the estimates `alpha` and
+        `beta`, and `summary()`.
+
+    Examples
+    --------
+    >>> money = ci.load_dataset("danish")[["lrm", "lry", "ibo", "ide"]]
+    >>> ci.johansen(money, k=2, model=1, seasons=4, statistic="max_eig").selected_rank
+    1
+    """
     return JohansenFourier(
         data, k, n, model, period=period, seasons=seasons, exog=exog, breaks=breaks
     ).fit(**fit_options)
@@ -156,5 +220,21 @@ def johansen(
 def fit_johansen_fourier(
     data: object, k: int, n: int | None = 1, model: Model = "CNR", **options: Any
 ) -> JohansenFourierResults:
-    """`johansen` with the argument order and defaults of `JohansenFourier`."""
+    """`johansen` with the argument order and defaults of `JohansenFourier`.
+
+    Parameters
+    ----------
+    data, k, n, model, **options
+        As in `johansen`, which states the hypotheses.
+
+    Returns
+    -------
+    JohansenFourierResults
+        The rank test and the estimates.
+
+    Examples
+    --------
+    >>> ci.fit_johansen_fourier(ci.generate_f_dgp2(), k=1, n=2).selected_rank
+    2
+    """
     return johansen(data, k, model, n, **options)

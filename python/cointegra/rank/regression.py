@@ -148,8 +148,9 @@ class Regression:
         if drift is not None:
             term = design.lagged + drift
             order = [*range(term), *range(term + 1, width2), term, *range(-p, 0)]
-            last = r_factor(self.triangle[:, order])[-p - 1 :, -p - 1 :]
-            wald = design.rows * float(canonical(last, 1).odds[0])
+            products = r_factor(self.triangle[:width2, order])[-1, -p:]
+            scaled = np.linalg.solve(self.triangle[-p:, -p:].T, products)
+            wald = design.rows * float(scaled @ scaled)
         largest = design.rows * np.log1p(odds)
         return Spectrum(odds, np.array([largest[::-1].cumsum()[::-1], largest]), wald)
 

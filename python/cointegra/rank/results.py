@@ -30,12 +30,48 @@ class JohansenFourierResults(Result, RankOutcome):
     """Both rank statistics with their inference, and the model estimated at one rank."""
 
     def test_beta(self, H: ArrayLike) -> restrictions.RestrictionTest:
-        """The likelihood-ratio test of β = Hφ. H has a row for each of `z1_names`, or one for
-        each series, which leaves the deterministic terms free."""
+        """The likelihood-ratio test of β = Hφ. H has a row for each of `z1_names`, or one for each
+        series, which leaves the deterministic terms free.
+
+        Parameters
+        ----------
+        H
+            The restrictions, with at least as many columns as the rank.
+
+        Returns
+        -------
+        RestrictionTest
+            `stat`, `df`, `p_value` and the restricted estimates.
+
+        Examples
+        --------
+        >>> money = ci.load_dataset("danish")[["lrm", "lry", "ibo", "ide"]]
+        >>> fit = ci.johansen(money, k=2, model=1, seasons=4, rank=1)
+        >>> fit.test_beta([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, 0, 1]]).df
+        1
+        """
         return restrictions.restrict_beta(self._fitted("test_beta"), H)
 
     def test_alpha(self, A: ArrayLike) -> restrictions.RestrictionTest:
-        """The likelihood-ratio test of α = Aψ, where A has a row for each series."""
+        """The likelihood-ratio test of α = Aψ, where A has a row for each series.
+
+        Parameters
+        ----------
+        A
+            The restrictions. A zero row makes that series weakly exogenous.
+
+        Returns
+        -------
+        RestrictionTest
+            `stat`, `df`, `p_value` and the restricted estimates.
+
+        Examples
+        --------
+        >>> money = ci.load_dataset("danish")[["lrm", "lry", "ibo", "ide"]]
+        >>> fit = ci.johansen(money, k=2, model=1, seasons=4, rank=1)
+        >>> fit.test_alpha([1, 0, 0, 0]).df
+        3
+        """
         return restrictions.restrict_alpha(self._fitted("test_alpha"), A)
 
     def variable_tests(self) -> pd.DataFrame:

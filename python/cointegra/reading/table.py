@@ -214,14 +214,41 @@ def read_table(
 ) -> pd.DataFrame:
     """Read CSV, TSV, Excel, Stata or Parquet (or standard input, as "-") into complete series.
 
-    The result is in time order, indexed by its dates if it has any. Whatever was left out,
-    trimmed or guessed is announced in a warning and listed in ``attrs["notices"]``; whatever is
-    ambiguous raises `InputError` with the row and the option that settles it.
+    Whatever was left out, trimmed or guessed is announced in a warning and listed in
+    ``attrs["notices"]``. Whatever is ambiguous raises `InputError` with the row and the option
+    that settles it.
 
-    `start` and `end` are dates, or row numbers from 1. `date_column` names the dates, or is "none".
-    `header` is the row with the names, counted from 1, or 0 for none. `missing` adds marks for
-    missing values. ``gaps="drop"`` closes gaps inside the sample. `sheet` is a name, or a number
-    from 1. Files are limited to 100 MB and ten million cells.
+    Parameters
+    ----------
+    path
+        A path, an open file, or "-" for standard input, of up to 100 MB and ten million cells.
+    columns
+        The series to keep, in order; by default every column of numbers.
+    start, end
+        Dates, or row numbers from 1. Both are included.
+    date_column, dayfirst
+        The column of dates, or "none"; and whether 01/02/1999 is 1 February.
+    decimal, delimiter, encoding
+        The marks and the encoding of a text file.
+    header
+        The row with the names, counted from 1, or 0 for none.
+    missing
+        More marks for a missing value.
+    gaps
+        "error", or "drop" to close gaps inside the sample.
+    sheet
+        The worksheet's name, or its number from 1.
+
+    Returns
+    -------
+    DataFrame
+        In time order, and indexed by its dates if it has any.
+
+    Examples
+    --------
+    >>> import io
+    >>> ci.read_table(io.StringIO("year;rate\\n1974;9,1\\n1975;9,4\\n"))["rate"].tolist()
+    [9.1, 9.4]
     """
     marks = (
         frozenset()

@@ -112,14 +112,43 @@ def coint_hatemi_j(
 ) -> BreakTestResult:
     """Test H0: no cointegration, against cointegration with two breaks at unknown dates.
 
-    `model` lets the intercept shift (1, "C"), the intercept with a trend (2, "C/T"), or the
-    intercept and the slopes (3, "C/S"). The ADF lag, up to `pmax`, is chosen by AIC (`ic=1`), BIC
-    (2) or the last significant lag (3). `varm` is Phillips' long-run variance: none (1), bandwidth
-    `bwl` (2, 3), prewhitened (4, 5) or Kurozumi's (6, 7); even numbers use the Bartlett kernel and
-    odd ones the quadratic spectral. `trimm` is the shortest regime's share of the sample.
+    Parameters
+    ----------
+    y, x
+        The dependent series, and one or more regressors on the same rows.
+    model
+        What shifts: the intercept (1, "C"), the intercept beside a trend (2, "C/T"), or the
+        intercept and the slopes (3, "C/S").
+    bwl, varm
+        Phillips' long-run variance: none (`varm=1`), bandwidth `bwl` (2, 3), prewhitened (4, 5) or
+        Kurozumi's (6, 7). Even numbers use the Bartlett kernel, and odd ones the quadratic
+        spectral.
+    ic, pmax
+        The ADF lag, up to `pmax`, is chosen by AIC (1), BIC (2) or the last significant lag (3).
+    trimm
+        The shortest regime's share of the sample.
+    verbose
+        Whether to print the summary.
+    inference, n_sims
+        "bootstrap" copies the data's short-run dynamics and volatility, "simulated" draws Gaussian
+        random walks, each `n_sims` times. "table" is the printed values, without p-values.
+    sig_level
+        The level of the verdict.
+    seed, threads, progress
+        The random seed (None for a fresh one), the threads (default: all cores), and whether to
+        show a bar (default: after a second, on a terminal).
 
-    `inference` is "simulated" (random walks of this length), "bootstrap" (which also copies the
-    data's short-run dynamics and volatility) or "table" (the printed values, without p-values).
+    Returns
+    -------
+    BreakTestResult
+        `statistics`, `p_values`, `break_dates`, `coefficients` and `plot()`.
+
+    Examples
+    --------
+    >>> us = np.log(ci.load_dataset("us_macro")[["realcons", "realdpi"]])
+    >>> result = ci.coint_hatemi_j(us["realcons"], us["realdpi"], n_sims=99, verbose=False)
+    >>> len(result.break_dates["ADF"])
+    2
     """
     panel = _combine(y, x)
     options = search_options(len(panel), len(panel.names) - 1, 2, model, bwl, ic, pmax, varm, trimm)
@@ -146,7 +175,28 @@ def coint_gregory_hansen(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> BreakTestResult:
-    """`coint_hatemi_j` with one break."""
+    """Test H0: no cointegration, against cointegration with one break at an unknown date.
+
+    Parameters
+    ----------
+    y, x, model, bwl, ic, pmax, varm, trimm, verbose, inference, n_sims, sig_level
+        As in `coint_hatemi_j`.
+    seed, threads, progress
+        The random seed (None for a fresh one), the threads (default: all cores), and whether to
+        show a bar (default: after a second, on a terminal).
+
+    Returns
+    -------
+    BreakTestResult
+        As from `coint_hatemi_j`.
+
+    Examples
+    --------
+    >>> us = np.log(ci.load_dataset("us_macro")[["realcons", "realdpi"]])
+    >>> result = ci.coint_gregory_hansen(us["realcons"], us["realdpi"], verbose=False)
+    >>> len(result.break_dates["ADF"])
+    1
+    """
     panel = _combine(y, x)
     options = search_options(len(panel), len(panel.names) - 1, 1, model, bwl, ic, pmax, varm, trimm)
     return _test(

@@ -158,8 +158,31 @@ def break_critical_values(
     threads: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Simulated critical values for n rows and k regressors: rows ADF, Zt and Za, and a column
-    per level. A statistic below its value rejects the null of no cointegration."""
+    """Simulated critical values for n rows and k regressors: rows ADF, Zt and Za, and a column per
+    level. A statistic below its value rejects the null of no cointegration.
+
+    Parameters
+    ----------
+    n, k, breaks
+        The rows, the regressors, and 1 or 2 breaks.
+    levels, n_sims
+        The sizes of the tests, and the random walks to draw.
+    model, bwl, ic, pmax, varm, trimm
+        As in `coint_hatemi_j`.
+    seed, threads, progress
+        The random seed (None for a fresh one), the threads (default: all cores), and whether to
+        show a bar (default: after a second, on a terminal).
+
+    Returns
+    -------
+    DataFrame
+        The critical values.
+
+    Examples
+    --------
+    >>> ci.break_critical_values(100, 1, breaks=1, n_sims=199).shape
+    (3, 3)
+    """
     n, k = whole_number("n", n, 1, 10**9), whole_number("k", k, 1, MAX_REGRESSORS)
     options = search_options(n, k, breaks, model, bwl, ic, pmax, varm, trimm)
     sizes = [probability("each of levels", level) for level in several("levels", levels)]
