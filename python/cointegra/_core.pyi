@@ -6,8 +6,9 @@ from numpy.typing import NDArray
 
 from .base.engine import Engine
 from .null.plan import Plan
-from .null.process import ErrorCorrection
+from .null.process import ErrorCorrection, Gaussian, Wild
 from .residual.options import SearchOptions
+from .unit_roots.statistics import Statistic
 
 _Floats = NDArray[np.float64]
 
@@ -51,15 +52,21 @@ def search_breaks(
     """(value, first break, last break, ADF lag) for ADF, Zt and Za, and their minima by first
     break stacked on their minima by last break. `data` holds y and then x."""
 
-def simulate_breaks(
-    process: tuple[int, int, int] | tuple[_Floats, _Floats],
-    options: SearchOptions,
+def test_stable(data: _Floats, terms: _Floats, options: SearchOptions) -> tuple[list[float], int]:
+    """ADF, Zt and Za without a break, and the ADF lag. `data` holds y and then x."""
+
+def simulate_test(
+    process: Gaussian | Wild,
+    test: SearchOptions | tuple[SearchOptions, _Floats] | Statistic,
     count: int,
     seed: int,
     engine: Engine,
 ) -> _Floats:
-    """The three minima on random walks (rows, series, stride), or on a wild VAR bootstrap
-    (coefficients, residuals)."""
+    """A row per replication: a break search's minima, the statistics without a break beside these
+    orthonormal terms, or a unit-root statistic."""
+
+def null_sample(process: Gaussian | Wild, seed: int, index: int) -> _Floats:
+    """The series of one replication."""
 
 def fit_rank(
     levels: _Floats,

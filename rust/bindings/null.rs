@@ -19,6 +19,7 @@ struct PlanFields {
     dims: Vec<usize>,
     grid_size: Option<usize>,
     breaks: Vec<f64>,
+    exogenous: usize,
     seed: u64,
 }
 
@@ -50,6 +51,7 @@ impl PlanFields {
             dims: self.dims,
             steps: self.grid_size,
             breaks: self.breaks,
+            exogenous: self.exogenous,
             seed: self.seed,
         })
     }

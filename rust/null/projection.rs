@@ -117,10 +117,10 @@ impl<S: Simd> NullMatrix<S> {
         })
     }
 
-    /// Grows the matrix to dimension `dim` and returns its trace.
-    pub fn grow_to(&mut self, dim: usize) -> Lanes<S> {
+    /// Grows the matrix to dimension `dim` and returns its trace. G has `exogenous` more rows.
+    pub fn grow_to(&mut self, dim: usize, exogenous: usize) -> Lanes<S> {
         vectorized!(self.simd, {
-            while self.rows_taken + self.rows_dropped < dim {
+            while self.rows_taken + self.rows_dropped < dim + exogenous {
                 let pivot = self.rows_taken;
                 let inverse = self.sums[pivot][pivot].recip();
                 self.sums.eliminate(pivot, inverse);

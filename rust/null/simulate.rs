@@ -26,6 +26,8 @@ pub struct Plan {
     pub steps: Option<usize>,
     /// Break fractions, ascending.
     pub breaks: Vec<f64>,
+    /// Further coordinates of B that enter G but not dB.
+    pub exogenous: usize,
     pub seed: u64,
 }
 
@@ -92,7 +94,7 @@ impl<'a> Sampler<'a> {
                 terms.push(term);
             }
         }
-        let dim = plan.dims[plan.dims.len() - 1];
+        let dim = plan.dims[plan.dims.len() - 1] + plan.exogenous;
         let size = dim + plan.laws.iter().map(|law| law.terms().count()).max().unwrap_or(0);
         let (scheme, gram) = match plan.steps {
             Some(steps) => {
@@ -207,7 +209,7 @@ impl<'a> Sampler<'a> {
                 if self.run.stopped() {
                     return;
                 }
-                values.push(matrix.grow_to(dim));
+                values.push(matrix.grow_to(dim, self.plan.exogenous));
                 if self.output != Output::Trace {
                     values.push(solver.largest(&matrix.gram, dim));
                 }

@@ -23,7 +23,7 @@ fn classical_laws() -> Vec<Law> {
 }
 
 fn plan(laws: Vec<Law>, dims: &[usize], steps: Option<usize>) -> Plan {
-    Plan { laws, dims: dims.to_vec(), steps, breaks: Vec::new(), seed: 3 }
+    Plan { laws, dims: dims.to_vec(), steps, breaks: Vec::new(), exogenous: 0, seed: 3 }
 }
 
 fn draw(

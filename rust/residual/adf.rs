@@ -3,8 +3,8 @@
 use pulp::Simd;
 
 use super::moments::Moments;
-use super::options::{LagRule, Options, SIGNIFICANT_T, USUAL_MAX_LAG};
-use crate::linalg::matrix::reduce_row;
+use super::options::{LagRule, SIGNIFICANT_T, USUAL_MAX_LAG};
+use crate::linalg::matrix::{eliminate, reduce_row, subtract_multiple};
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
@@ -26,10 +26,12 @@ macro_rules! each_lag {
 
 /// The matrices order the variables Δu_{t-1}, …, Δu_{t-P}, u_{t-1}, Δu_t, with P = `max_lag`.
 pub struct Adf<S: Simd> {
-    n: usize,
+    n: Lanes<S>,
     lag_rule: LagRule,
+    /// The lag of the latest statistic.
+    pub lag: Lanes<S>,
     /// The factor by which each lag must shrink the sum of squared residuals to be worth having.
-    hurdles: Vec<f64>,
+    hurdles: Buffer<Lanes<S>>,
     changes: Moments<S>,
     /// The sums of products over the common sample.
     common: Buffer<Lanes<S>>,
@@ -42,33 +44,55 @@ pub struct Adf<S: Simd> {
 }
 
 impl<S: Simd> Adf<S> {
-    pub fn new(simd: S, n: usize, options: &Options) -> Self {
-        let (rows, size) = (n - 1 - options.max_lag, options.max_lag + 2);
-        let hurdle = |lag: usize| match options.lag_rule {
-            LagRule::LastSignificant => {
-                (1.0 + SIGNIFICANT_T * SIGNIFICANT_T / (rows - lag - 1) as f64).recip()
-            }
-            criterion => (-criterion.penalty(rows) / rows as f64).exp(),
-        };
-        Self {
-            n,
-            lag_rule: options.lag_rule,
-            hurdles: (1..=options.max_lag).map(hurdle).collect(),
-            changes: Moments::new(simd, options.max_lag),
+    pub fn new(simd: S, n: usize, max_lag: usize, lag_rule: LagRule) -> Self {
+        let size = max_lag + 2;
+        let mut adf = Self {
+            n: Lanes::zero(simd),
+            lag_rule,
+            lag: Lanes::zero(simd),
+            hurdles: Lanes::zeros(simd, max_lag),
+            changes: Moments::new(simd, max_lag),
             common: Lanes::zeros(simd, size * size),
             factor: Lanes::zeros(simd, size * size),
-            inverses: Lanes::zeros(simd, options.max_lag),
+            inverses: Lanes::zeros(simd, max_lag),
             early_rows: Lanes::zeros(simd, size * size),
-            early_weights: Lanes::zeros(simd, options.max_lag),
+            early_weights: Lanes::zeros(simd, max_lag),
+        };
+        adf.set_lengths((n as f64).spread(simd));
+        adf
+    }
+
+    /// The rows of each lane's series.
+    pub fn set_lengths(&mut self, n: Lanes<S>) {
+        let max_lag = self.hurdles.len();
+        for (lane, &length) in n.as_slice().iter().enumerate() {
+            if length == self.n.as_slice()[lane] {
+                continue;
+            }
+            let rows = length as usize - 1 - max_lag;
+            let criterion = (-self.lag_rule.penalty(rows) / rows as f64).exp();
+            for (lag, hurdle) in (1..).zip(&mut *self.hurdles) {
+                hurdle.as_mut_slice()[lane] = if self.lag_rule == LagRule::LastSignificant {
+                    (1.0 + SIGNIFICANT_T * SIGNIFICANT_T / (rows - lag - 1) as f64).recip()
+                } else {
+                    criterion
+                };
+            }
         }
+        self.n = n;
     }
 
     /// The statistic, and the smallest sum of squares that it rests on.
-    pub fn statistic(&mut self, u: &Moments<S>) -> (Lanes<S>, Lanes<S>) {
+    ///
+    /// With a fixed lag the regression may also hold orthonormal terms. `terms` then has a row
+    /// for each: its sums of products with the variables.
+    pub fn statistic(&mut self, u: &Moments<S>, terms: &[Lanes<S>]) -> (Lanes<S>, Lanes<S>) {
         let simd = u.sums[0].simd;
-        match self.inverses.len() {
-            USUAL_MAX_LAG => vectorized!(simd, self.statistic_up_to::<true>(u, USUAL_MAX_LAG)),
-            max_lag => vectorized!(simd, self.statistic_up_to::<false>(u, max_lag)),
+        match (self.lag_rule, self.inverses.len()) {
+            (LagRule::Fixed, 1) => vectorized!(simd, self.at_fixed_lag(u, terms, 1)),
+            (LagRule::Fixed, lag) => vectorized!(simd, self.at_fixed_lag(u, terms, lag)),
+            (_, USUAL_MAX_LAG) => vectorized!(simd, self.statistic_up_to::<true>(u, USUAL_MAX_LAG)),
+            (_, max_lag) => vectorized!(simd, self.statistic_up_to::<false>(u, max_lag)),
         }
     }
 
@@ -80,7 +104,36 @@ impl<S: Simd> Adf<S> {
     ) -> (Lanes<S>, Lanes<S>) {
         self.common_sample::<USUAL>(u, max_lag);
         let (lag, smallest) = self.choose_lag::<USUAL>(max_lag);
+        self.lag = lag;
         (self.t_ratio::<USUAL>(u, lag, max_lag), smallest)
+    }
+
+    #[inline(always)]
+    fn at_fixed_lag(
+        &mut self,
+        u: &Moments<S>,
+        terms: &[Lanes<S>],
+        lag: usize,
+    ) -> (Lanes<S>, Lanes<S>) {
+        self.common_sample::<false>(u, lag);
+        let size = lag + 2;
+        let common = &mut self.common[..size * size];
+        for term in terms.chunks_exact(size) {
+            for i in 0..size {
+                subtract_multiple(&mut common[i * size + i..(i + 1) * size], term[i], &term[i..]);
+            }
+        }
+        let mut smallest = common[size * size - 1];
+        for pivot in 0..lag {
+            let squares = common[pivot * (size + 1)];
+            smallest = smallest.min(squares);
+            eliminate(common, size, size, pivot, squares.recip());
+        }
+        self.lag = (lag as f64).spread(smallest.simd);
+        let (corner, freedom) =
+            (Corner::of(common, size), self.n - (2 + 2 * lag + terms.len() / size) as f64);
+        let statistic = corner.cross * (freedom / corner.determinant()).sqrt();
+        (statistic, smallest.min(corner.determinant() / corner.level))
     }
 
     /// The sums of products over t = P + 2..n.
@@ -193,7 +246,7 @@ impl<S: Simd> Adf<S> {
             inverses[added] = lag.above(added as f64).select(row[0].recip(), 0.0);
             corner.partial_out(row, inverses[added]);
         });
-        let freedom = ((self.n - 2) as f64).spread(lag.simd).minus_product(lag, 2.0);
+        let freedom = (self.n - 2.0).minus_product(lag, 2.0);
         corner.cross * (freedom / corner.determinant()).sqrt()
     }
 }

@@ -20,8 +20,12 @@ pub fn evaluate(sample: &Sample, candidate: Candidate) -> Evaluation {
     if u.norm() <= sample.noise_floor {
         return Evaluation { statistics: [f64::NEG_INFINITY; 3], lag: 0 };
     }
-    let (adf, lag) = adf(u.as_slice(), &sample.options);
-    let [zt, za] = phillips(u.as_slice(), sample.options.variance);
+    evaluate_residuals(u.as_slice(), &sample.options)
+}
+
+pub fn evaluate_residuals(u: &[f64], options: &Options) -> Evaluation {
+    let (adf, lag) = adf(u, options.max_lag, options.lag_rule);
+    let [zt, za] = phillips(u, options.variance);
     let defined = |value: f64| if value.is_finite() { value } else { f64::NAN };
     Evaluation { statistics: [adf, zt, za].map(defined), lag }
 }
@@ -46,14 +50,14 @@ fn residuals(sample: &Sample, Candidate { first, last }: Candidate) -> DVector<f
 }
 
 /// The t-ratio on u_{t-1} in the regression of Δu_t on it and the chosen number of lags.
-fn adf(u: &[f64], options: &Options) -> (f64, usize) {
+pub fn adf(u: &[f64], max_lag: usize, lag_rule: LagRule) -> (f64, usize) {
     let n = u.len();
     let level = |skip: usize| DVector::from_column_slice(&u[skip..n - 1]);
     let difference = |lag: usize, skip: usize| {
         DVector::from_fn(n - 1 - skip, |row, _| u[row + skip + 1 - lag] - u[row + skip - lag])
     };
 
-    let (max_lag, rows) = (options.max_lag, n - 1 - options.max_lag);
+    let rows = n - 1 - max_lag;
     let (mut basis, mut residual) = (Basis::default(), difference(0, max_lag));
     let mut ssr = Vec::new();
     for lag in 0..=max_lag {
@@ -63,10 +67,10 @@ fn adf(u: &[f64], options: &Options) -> (f64, usize) {
         }
         ssr.push(residual.norm_squared());
     }
-    let criterion =
-        |p: usize| rows as f64 * ssr[p].ln() + options.lag_rule.penalty(rows) * p as f64;
+    let criterion = |p: usize| rows as f64 * ssr[p].ln() + lag_rule.penalty(rows) * p as f64;
     let last_t = |p: usize| ((ssr[p - 1] - ssr[p]) / (ssr[p] / (rows - p - 1) as f64)).sqrt();
-    let lag = match options.lag_rule {
+    let lag = match lag_rule {
+        LagRule::Fixed => Some(max_lag),
         LagRule::LastSignificant => (1..=max_lag).rfind(|&p| last_t(p) > SIGNIFICANT_T),
         _ => (0..=max_lag).min_by(|&a, &b| criterion(a).total_cmp(&criterion(b))),
     }

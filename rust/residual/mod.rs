@@ -1,24 +1,32 @@
-//! Residual-based cointegration tests with one or two unknown breaks.
+//! Residual-based cointegration tests with up to two unknown breaks, and unit-root tests.
 //!
 //! Within a regime the residual u_t is a fixed linear form in z_t = (1, t, x, y), so every sum
 //! that the statistics need is a quadratic form in prefix sums of z_t z_{t-j}′, plus a few terms
 //! at the breaks and the ends. `prefix` holds those sums, `regimes` fits the candidates in the
 //! lanes, `adf` and `phillips` turn `moments` into statistics, and `search` keeps the minima.
 //! `direct` is the plain twin: it recomputes the winners and any candidate that lost digits.
+//!
+//! `stable` is the case of no break, and `unit_root` that of no regressor. `null` runs any of them
+//! on samples from `process`.
 
 mod adf;
 mod direct;
+mod minima;
 mod moments;
 mod null;
 mod options;
 mod phillips;
 mod prefix;
+mod process;
 mod regimes;
 mod sample;
 mod search;
+pub mod stable;
 #[cfg(test)]
 mod tests;
+pub mod unit_root;
 
-pub use null::{NullProcess, simulate};
+pub use null::{Test, simulate};
 pub use options::{Candidate, Kernel, LagRule, LongRunVariance, Model, Options};
+pub use process::{NullProcess, Source};
 pub use search::{Outcome, Winner, search};

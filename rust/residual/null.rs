@@ -1,87 +1,94 @@
-//! The null law of the search: the same search on series that are not cointegrated.
+//! The null law of a test: the same test on series that are drawn under its null hypothesis.
 
 use nalgebra::DMatrix;
 use pulp::Simd;
 
 use super::options::Options;
+use super::process::NullProcess;
 use super::search::minima;
-use crate::error::{Result, require};
+use super::stable::Stable;
+use super::unit_root::UnitRoot;
+use crate::error::{Error, Result, require, require_memory};
 use crate::runtime::isa::with_simd;
+use crate::runtime::lanes::Lanes;
 use crate::runtime::pool::Run;
-use crate::runtime::random::{Stream, normals};
 
-pub enum NullProcess {
-    /// Independent Gaussian random walks, observed every `stride` steps. Two calls with the same
-    /// rows × stride see the same paths, so that the difference of their laws has little noise.
-    Walks { rows: usize, series: usize, stride: usize },
-    /// Differences from a VAR whose residuals get a random sign by row. `coefficients` has a row
-    /// for each series and a block of columns for each lag.
-    Wild { coefficients: DMatrix<f64>, residuals: DMatrix<f64> },
+pub enum Test {
+    /// ADF*, Zt* and Za*.
+    Breaks(Options),
+    /// ADF, Zt and Za, in a regression with these orthonormal terms and no break.
+    Stable(Options, DMatrix<f64>),
+    UnitRoot(UnitRoot),
 }
 
-impl NullProcess {
-    fn shape(&self) -> (usize, usize) {
+impl Test {
+    pub fn width(&self) -> usize {
+        if matches!(self, Test::UnitRoot(_)) { 1 } else { 3 }
+    }
+
+    /// The time of one replication, to within a factor of a few.
+    pub fn rough_nanoseconds(&self, (rows, series): (usize, usize)) -> f64 {
         match self {
-            NullProcess::Walks { rows, series, .. } => (*rows, *series),
-            NullProcess::Wild { residuals, .. } => residuals.shape(),
+            Test::Breaks(options) => options.rough_nanoseconds((rows, series)),
+            _ => (rows * (4 + series * series)) as f64,
         }
-    }
-
-    fn draw<S: Simd>(&self, simd: S, seed: u64, index: u64) -> DMatrix<f64> {
-        let (rows, series) = self.shape();
-        let mut data = match self {
-            NullProcess::Walks { stride, .. } => {
-                let steps = normals(simd, seed, index, rows * series * stride);
-                DMatrix::from_iterator(
-                    rows,
-                    series,
-                    steps.chunks(*stride).map(|steps| steps.iter().sum()),
-                )
-            }
-            NullProcess::Wild { coefficients, residuals } => {
-                let mut stream = Stream::new(seed, index);
-                let mut changes = residuals.clone();
-                for t in 0..rows {
-                    let sign = stream.sign();
-                    for i in 0..series {
-                        let known = 0..coefficients.ncols().min(t * series);
-                        let past = known.map(|c| {
-                            coefficients[(i, c)] * changes[(t - 1 - c / series, c % series)]
-                        });
-                        changes[(t, i)] = sign * residuals[(t, i)] + past.sum::<f64>();
-                    }
-                }
-                changes
-            }
-        };
-        for mut column in data.column_iter_mut() {
-            for t in 1..rows {
-                column[t] += column[t - 1];
-            }
-        }
-        data
     }
 }
 
-/// Fills each row of `draws` with ADF*, Zt* and Za*, or with NaN where the search has no answer.
+/// Fills a row of `draws` for each replication, with NaN where the test has no answer.
 pub fn simulate(
     process: &NullProcess,
-    options: Options,
+    test: &Test,
     seed: u64,
-    draws: &mut [[f64; 3]],
+    draws: &mut [f64],
     run: &Run,
 ) -> Result<()> {
+    process.validate()?;
     let (rows, series) = process.shape();
-    options.candidates(rows)?;
-    let consistent = match process {
-        NullProcess::Walks { stride, .. } => *stride > 0,
-        NullProcess::Wild { coefficients, .. } => coefficients.nrows() == series,
-    };
-    require(consistent, "the null process is inconsistent")?;
-    let replicate = |_: &mut (), (draw, index): (&mut [f64; 3], u64)| {
-        let found = with_simd!(run.isa, simd => minima(simd, &process.draw(simd, seed, index), options, run));
-        *draw = found.unwrap_or([f64::NAN; 3]);
-        run.advance(1);
-    };
-    run.share(draws.iter_mut().zip(0..), || (), replicate).map(drop)
+    match test {
+        Test::Breaks(options) => drop(options.candidates(rows)?),
+        Test::Stable(options, terms) => require(
+            terms.nrows() == rows && rows >= 2 * options.max_lag + 4,
+            "the test does not fit the process",
+        )?,
+        Test::UnitRoot(test) => test.validate(rows, series)?,
+    }
+    with_simd!(run.isa, simd => simulate_with(simd, process, test, seed, draws, run))
+}
+
+fn simulate_with<S: Simd>(
+    simd: S,
+    process: &NullProcess,
+    test: &Test,
+    seed: u64,
+    draws: &mut [f64],
+    run: &Run,
+) -> Result<()> {
+    let (rows, width) = (process.shape().0, test.width());
+    require_memory((process.room() + 4 * rows) * S::F64_LANES * run.threads)?;
+    let tasks = draws.chunks_mut(S::F64_LANES * width).zip((0..).step_by(S::F64_LANES));
+    let new_state = || (Lanes::zeros(simd, process.room()), None, Ok(()));
+    let states = run.share(tasks, new_state, |(room, stable, fault), (draws, first)| {
+        let data = process.draw(seed, first, room);
+        match test {
+            Test::Breaks(options) => {
+                for (lane, draw) in draws.chunks_mut(width).enumerate() {
+                    let found = minima(simd, &process.sample(data, lane), *options, run);
+                    if let Err(error @ Error::Memory(_)) = &found {
+                        *fault = Err(error.clone());
+                    }
+                    draw.copy_from_slice(&found.unwrap_or([f64::NAN; 3]));
+                }
+            }
+            Test::Stable(options, terms) => {
+                let stable = stable.get_or_insert_with(|| Stable::new(simd, rows, *options));
+                stable.statistics(data, terms, draws.as_chunks_mut().0);
+            }
+            Test::UnitRoot(test) => {
+                draws.copy_from_slice(&test.statistic(data).as_slice()[..draws.len()])
+            }
+        }
+        run.advance(draws.len() / width);
+    })?;
+    states.into_iter().try_for_each(|(_, _, fault)| fault)
 }

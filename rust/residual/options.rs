@@ -18,7 +18,13 @@ pub enum LagRule {
     Schwarz,
     /// The longest lag that is significant at 10%.
     LastSignificant,
+    /// Always the longest.
+    Fixed,
 }
+
+/// Sums of squares below this share of the terms that they were found from have fewer than seven
+/// good digits, and their case is computed directly.
+pub const TRUSTED_SHARE: f64 = 1e-9;
 
 /// The default `max_lag`, for which the kernels have copies with every size known in advance.
 pub const USUAL_MAX_LAG: usize = 8;
@@ -79,7 +85,7 @@ pub const PREWHITENED_COEFFICIENT: f64 = 0.97;
 #[derive(Debug, Clone, Copy)]
 pub struct Options {
     pub model: Model,
-    pub two_breaks: bool,
+    pub breaks: usize,
     pub trim: f64,
     pub max_lag: usize,
     pub lag_rule: LagRule,
@@ -105,16 +111,33 @@ pub struct Candidates {
 impl Options {
     /// The time of one search, to within a factor of a few.
     pub fn rough_nanoseconds(&self, (n, series): (usize, usize)) -> f64 {
-        let candidates = if self.two_breaks { n * n / 5 + 2 * n } else { 2 * n };
+        let candidates = if self.breaks == 2 { n * n / 5 + 2 * n } else { 2 * n };
         let lags = self.max_lag + 2;
         (candidates * lags * (lags + series * series)) as f64 / 2.0
+    }
+
+    /// The longest lag of the residual's autocovariances that the statistics use. With
+    /// prewhitening that depends on the data, for which `pilot` gives a typical bandwidth.
+    pub fn lags(&self, n: usize, pilot: impl FnOnce(Kernel) -> f64) -> usize {
+        // Each quasi-difference uses up one lag.
+        let for_variance = match self.variance {
+            LongRunVariance::ShortRun => 1,
+            LongRunVariance::Fixed(_, bandwidth) => bandwidth as usize + 1,
+            LongRunVariance::Capped(kernel) => {
+                kernel.andrews_bandwidth(CAPPED_COEFFICIENT, n) as usize + 2
+            }
+            LongRunVariance::Prewhitened(kernel) => {
+                kernel.andrews_bandwidth(0.25, n).max(1.5 * pilot(kernel)) as usize + 3
+            }
+        };
+        for_variance.min(n - 1).max(self.max_lag + 1)
     }
 
     pub fn candidates(&self, n: usize) -> Result<Candidates> {
         // Halves round up, also where binary arithmetic leaves the product just short of one.
         let rows = |share: f64| (share * n as f64 + 0.5 + 1e-9).floor() as usize;
         let (gap, end) = (rows(self.trim), rows(1.0 - self.trim));
-        let (first, last) = if self.two_breaks {
+        let (first, last) = if self.breaks == 2 {
             (gap..=rows(1.0 - 2.0 * self.trim).min(end.saturating_sub(gap)), 2 * gap..=end)
         } else {
             (0..=0, gap..=end)

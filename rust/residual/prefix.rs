@@ -3,12 +3,16 @@
 use pulp::Simd;
 
 use super::direct::pilot_bandwidth;
-use super::options::{CAPPED_COEFFICIENT, Candidates, LongRunVariance};
+use super::options::Candidates;
 use super::sample::Sample;
+use crate::error::{Error, Result, require_memory};
 use crate::runtime::lanes::{Buffer, Lanes};
+use crate::runtime::pool::Run;
 
-/// Beyond 1 GB of prefix sums, the search sums each candidate's residuals instead.
+/// Beyond 1 GB of prefix sums, a two-break search sums each candidate's residuals instead.
 const MAX_ENTRIES: usize = 1 << 27;
+/// A one-break search holds this many prefix sums at a time, in a window that slides along.
+const WINDOW_ENTRIES: usize = if cfg!(test) { 1 << 11 } else { 1 << 21 };
 
 /// The sizes that the kernel's loops run over.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -25,23 +29,11 @@ pub struct Shape {
 impl Shape {
     fn of(sample: &Sample, candidates: &Candidates) -> Self {
         let (n, options) = (sample.n, &sample.options);
-        // Each quasi-difference uses up one lag.
-        let for_variance = match options.variance {
-            LongRunVariance::ShortRun => 1,
-            LongRunVariance::Fixed(_, bandwidth) => bandwidth as usize + 1,
-            LongRunVariance::Capped(kernel) => {
-                kernel.andrews_bandwidth(CAPPED_COEFFICIENT, n) as usize + 2
-            }
-            LongRunVariance::Prewhitened(kernel) => {
-                let generous =
-                    kernel.andrews_bandwidth(0.25, n).max(1.5 * pilot_bandwidth(sample, kernel));
-                generous as usize + 3
-            }
-        };
-        let lags = for_variance.min(n - 1).max(options.max_lag + 1);
+        let lags = options.lags(n, |kernel| pilot_bandwidth(sample, kernel));
         let variables = sample.basis.vectors.len() + 1;
         let shape = Self { variables, lags, prefix_lags: lags };
-        if lags <= candidates.shortest_regime && (n + 1) * shape.sums() <= MAX_ENTRIES {
+        let storable = options.breaks == 1 || (n + 1) * shape.sums() <= MAX_ENTRIES;
+        if lags <= candidates.shortest_regime && storable {
             shape
         } else {
             Self { prefix_lags: 0, ..shape }
@@ -78,27 +70,30 @@ pub struct Prefix {
     pub z: Vec<f64>,
     /// By time, lag and pair: Σ_{s≤t} (z_{a,s} z_{b,s-j} + z_{b,s} z_{a,s-j}), halved for a = b.
     sums: Vec<f64>,
+    /// The first time in `sums`, and how far it moves at each slide.
+    offset: usize,
+    pub window: usize,
+    /// The sums at the first times and at the last, wherever the window is.
+    origin: Vec<f64>,
+    total: Vec<f64>,
     /// For each regressor and row, the row at which its current run of equal values began.
     run_starts: Vec<Vec<usize>>,
 }
 
 impl Prefix {
-    pub fn new(sample: &Sample, candidates: &Candidates) -> Self {
+    pub fn new(sample: &Sample, candidates: &Candidates, run: &Run) -> Result<Self> {
         let (n, shape) = (sample.n, Shape::of(sample, candidates));
         let (q, scale) = (shape.variables, (n as f64).sqrt());
+        let fitting = (WINDOW_ENTRIES / shape.sums()).max(shape.lags + 1).next_multiple_of(8);
+        let window = if sample.options.breaks == 1 { fitting.min(n + 1) } else { n + 1 };
+        let held = (window + shape.prefix_lags + 1).min(n + 1) * shape.sums();
+        require_memory(held + (2 * q + 6 * run.threads) * n + 32 * run.threads * shape.sums())?;
         let mut z = Vec::with_capacity(n * q);
         for t in 0..n {
             z.push(1.0);
             z.extend(sample.basis.vectors[1..].iter().map(|column| column[t] * scale));
             z.push(sample.y[t]);
         }
-
-        // A constant size lets the compiler unroll the short loops over the pairs.
-        let sums = match q {
-            3 => running_sums(&z, Shape { variables: 3, ..shape }),
-            4 => running_sums(&z, Shape { variables: 4, ..shape }),
-            _ => running_sums(&z, shape),
-        };
 
         let starts_of = |column: &nalgebra::DVector<f64>| {
             let mut starts = vec![0; n];
@@ -107,14 +102,52 @@ impl Prefix {
             }
             starts
         };
-        Self { shape, n, z, sums, run_starts: sample.x.iter().map(starts_of).collect() }
+        let run_starts = sample.x.iter().map(starts_of).collect();
+        let (sums, origin, total) = (vec![0.0; held], Vec::new(), Vec::new());
+        let mut prefix = Self { shape, n, z, sums, offset: 0, window, origin, total, run_starts };
+        prefix.fill();
+        prefix.origin = prefix.sums[..(shape.prefix_lags + 1) * shape.sums()].to_vec();
+        while prefix.offset + window <= n {
+            if run.stopped() {
+                return Err(Error::Cancelled);
+            }
+            prefix.slide();
+        }
+        prefix.total = prefix.sums[(n - prefix.offset) * shape.sums()..][..shape.sums()].to_vec();
+        if prefix.offset > 0 {
+            prefix.offset = 0;
+            prefix.sums[..shape.sums()].fill(0.0);
+            prefix.fill();
+        }
+        Ok(prefix)
+    }
+
+    /// Moves on to the next `window` times.
+    pub fn slide(&mut self) {
+        let size = self.shape.sums();
+        self.sums.copy_within(self.window * size..(self.window + 1) * size, 0);
+        self.offset += self.window;
+        self.fill();
+    }
+
+    /// Continues from the sums at the window's first time.
+    fn fill(&mut self) {
+        let (z, shape, sums) = (&self.z, self.shape, &mut self.sums);
+        // A constant size lets the compiler unroll the short loops over the pairs.
+        match shape.variables {
+            3 => running_sums(z, Shape { variables: 3, ..shape }, self.offset, sums),
+            4 => running_sums(z, Shape { variables: 4, ..shape }, self.offset, sums),
+            _ => running_sums(z, shape, self.offset, sums),
+        }
     }
 
     /// The edge of a regime that starts after `t` rows. Its lag-j products begin j rows later.
     #[inline(always)]
     pub fn opening(&self, shape: Shape, t: usize) -> Edge<'_, f64> {
+        let sums =
+            if t == 0 { &self.origin } else { &self.sums[(t - self.offset) * shape.sums()..] };
         Edge {
-            sums: &self.sums[t * shape.sums()..][..(shape.prefix_lags + 1) * shape.sums()],
+            sums: &sums[..(shape.prefix_lags + 1) * shape.sums()],
             stride: shape.sums() + shape.pairs(),
             rows: &self.z[t * shape.variables..][..shape.prefix_lags * shape.variables],
         }
@@ -124,8 +157,10 @@ impl Prefix {
     #[inline(always)]
     pub fn closing(&self, shape: Shape, t: usize) -> Edge<'_, f64> {
         let rows = shape.prefix_lags * shape.variables;
+        let sums =
+            if t == self.n { &self.total } else { &self.sums[(t - self.offset) * shape.sums()..] };
         Edge {
-            sums: &self.sums[t * shape.sums()..][..shape.sums()],
+            sums: &sums[..shape.sums()],
             stride: shape.pairs(),
             rows: &self.z[t * shape.variables - rows..][..rows],
         }
@@ -138,11 +173,13 @@ impl Prefix {
 }
 
 #[inline(always)]
-fn running_sums(z: &[f64], shape: Shape) -> Vec<f64> {
+fn running_sums(z: &[f64], shape: Shape, offset: usize, sums: &mut [f64]) {
     let (q, pairs, n) = (shape.variables, shape.pairs(), z.len() / shape.variables);
-    let mut sums = vec![0.0; (n + 1) * shape.sums()];
-    for t in 0..n {
-        let (before, after) = sums[t * shape.sums()..].split_at_mut(shape.sums());
+    for t in offset..n.min(offset + sums.len() / shape.sums() - 1) {
+        let (before, after) = sums[(t - offset) * shape.sums()..].split_at_mut(shape.sums());
+        if t < shape.prefix_lags {
+            after[..shape.sums()].fill(0.0);
+        }
         let now = &z[t * q..][..q];
         for lag in 0..shape.prefix_lags.min(t) + 1 {
             let then = &z[(t - lag) * q..][..q];
@@ -157,7 +194,6 @@ fn running_sums(z: &[f64], shape: Shape) -> Vec<f64> {
             }
         }
     }
-    sums
 }
 
 /// A different edge in each lane.

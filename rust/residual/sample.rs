@@ -3,8 +3,11 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::options::{Model, Options};
-use crate::error::{Result, require};
+use crate::error::{Result, require, require_memory};
 use crate::linalg::basis::Basis;
+
+pub const EXACT_FIT: &str =
+    "exact fit: y is a linear function of the regressors, so there is no residual to test";
 
 pub struct Sample {
     pub n: usize,
@@ -33,6 +36,7 @@ impl Sample {
     pub fn new(data: &DMatrix<f64>, options: Options) -> Result<Self> {
         let n = data.nrows();
         require(n > 0 && data.ncols() > 1, "the data need y and a regressor")?;
+        require_memory(n * (2 * data.ncols() + 4))?;
         let mut basis: Basis = [DVector::repeat(n, 1.0)].into_iter().collect();
         if options.model == Model::LevelAndTrend {
             basis.push(DVector::from_fn(n, |t, _| t as f64));
@@ -48,10 +52,7 @@ impl Sample {
         }
         let noise_floor = 8.0 * f64::EPSILON * magnitude;
         let y = basis.residual(y);
-        require(
-            y.norm() > noise_floor,
-            "exact fit: y is a linear function of the regressors, so there is no residual to test",
-        )?;
+        require(y.norm() > noise_floor, EXACT_FIT)?;
         let scale = (n as f64).sqrt() / y.norm();
         Ok(Self { n, options, x, y: y * scale, basis, noise_floor: noise_floor * scale })
     }

@@ -1,12 +1,15 @@
 //! The search over candidates: the last break runs across the lanes, the first in a loop.
 
+use std::ops::Range;
+
 use nalgebra::DMatrix;
 use pulp::Simd;
 
 use super::adf::Adf;
 use super::direct;
+use super::minima::Minima;
 use super::moments::Moments;
-use super::options::{Candidate, Candidates, Model, Options, USUAL_MAX_LAG};
+use super::options::{Candidate, Candidates, Model, Options, TRUSTED_SHARE, USUAL_MAX_LAG};
 use super::phillips::Phillips;
 use super::prefix::{LaneEdge, Prefix, Shape};
 use super::regimes::{Regime, fit_level_shifts, residual};
@@ -15,10 +18,6 @@ use crate::error::{Result, require};
 use crate::runtime::isa::{vectorized, with_simd};
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
 use crate::runtime::pool::Run;
-
-/// A candidate whose sums of squares fall below this share of the terms that they were found
-/// from has fewer than seven good digits, and is computed directly.
-const TRUSTED_SHARE: f64 = 1e-9;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Winner {
@@ -49,28 +48,35 @@ fn search_with<S: Simd>(
     options: Options,
     run: &Run,
 ) -> Result<Outcome> {
-    let problem = Problem::new(simd, data, options)?;
-    let workers = run.share(
-        problem.blocks::<S>(),
-        || Worker::new(simd, &problem, true),
-        |worker, block| {
-            worker.scan(block, run);
-            run.advance(S::F64_LANES);
-        },
-    )?;
-    let mut minima = Minima::new(problem.sample.n, true);
-    for worker in &workers {
-        minima.merge(&worker.minima);
-    }
+    let mut problem = Problem::new(simd, data, options, run)?;
+    let mut minima = Minima::new(*problem.candidates.first.end() + 1, 0..problem.sample.n + 1);
+    problem.each_window(|problem, lasts| {
+        let firsts = minima.profiles[0].len();
+        let workers = run.share(
+            blocks(simd, &lasts),
+            || Worker::new(simd, problem, Minima::new(firsts, lasts.clone())),
+            |worker, last| {
+                worker.scan(last, run);
+                run.advance(S::F64_LANES);
+            },
+        )?;
+        workers.iter().for_each(|worker| minima.merge(&worker.minima));
+        Ok(())
+    })?;
+    minima.profiles[0].resize(problem.sample.n + 1, [f64::INFINITY; 3]);
     let mut winners = minima.best.map(|(value, candidate)| Winner { value, candidate, lag: 0 });
     require(
         winners.iter().all(|winner| winner.candidate.last > 0),
         "the residuals follow an exact recursion, so the statistics are not defined",
     )?;
-    for (statistic, winner) in winners.iter_mut().enumerate() {
-        let evaluation = direct::evaluate(&problem.sample, winner.candidate);
-        (winner.value, winner.lag) = (evaluation.statistics[statistic], evaluation.lag);
-    }
+    run.share(
+        winners.iter_mut().enumerate(),
+        || (),
+        |_, (statistic, winner)| {
+            let evaluation = direct::evaluate(&problem.sample, winner.candidate);
+            (winner.value, winner.lag) = (evaluation.statistics[statistic], evaluation.lag);
+        },
+    )?;
     Ok(Outcome { winners, profiles: minima.profiles })
 }
 
@@ -81,55 +87,14 @@ pub fn minima<S: Simd>(
     options: Options,
     run: &Run,
 ) -> Result<[f64; 3]> {
-    let problem = Problem::new(simd, data, options)?;
-    let mut worker = Worker::new(simd, &problem, false);
-    for block in problem.blocks::<S>() {
-        worker.scan(block, run);
-    }
-    Ok(worker.minima.best.map(|(value, _)| value))
-}
-
-struct Minima {
-    best: [(f64, Candidate); 3],
-    /// Empty where they are not wanted.
-    profiles: [Vec<[f64; 3]>; 2],
-}
-
-impl Minima {
-    fn new(n: usize, with_profiles: bool) -> Self {
-        let profile = vec![[f64::INFINITY; 3]; if with_profiles { n + 1 } else { 0 }];
-        Self {
-            best: [(f64::INFINITY, Candidate { first: 0, last: 0 }); 3],
-            profiles: [profile.clone(), profile],
-        }
-    }
-
-    /// Ties go to the earliest candidate.
-    fn offer(&mut self, statistic: usize, value: f64, candidate: Candidate) {
-        if (value, candidate) < self.best[statistic] {
-            self.best[statistic] = (value, candidate);
-        }
-        self.note(1, candidate.last, statistic, value);
-    }
-
-    #[inline(always)]
-    fn note(&mut self, which_break: usize, rows: usize, statistic: usize, value: f64) {
-        if let Some(entry) = self.profiles[which_break].get_mut(rows) {
-            entry[statistic] = entry[statistic].min(value);
-        }
-    }
-
-    fn merge(&mut self, other: &Self) {
-        for statistic in 0..3 {
-            let (value, candidate) = other.best[statistic];
-            self.offer(statistic, value, candidate);
-            for (which_break, profile) in other.profiles.iter().enumerate() {
-                for (rows, values) in profile.iter().enumerate() {
-                    self.note(which_break, rows, statistic, values[statistic]);
-                }
-            }
-        }
-    }
+    let mut minima = Minima::new(0, 0..0);
+    Problem::new(simd, data, options, run)?.each_window(|problem, lasts| {
+        let mut worker = Worker::new(simd, problem, Minima::new(0, 0..0));
+        blocks(simd, &lasts).for_each(|last| worker.scan(last, run));
+        minima.merge(&worker.minima);
+        Ok(())
+    })?;
+    Ok(minima.best.map(|(value, _)| value))
 }
 
 struct Problem {
@@ -141,12 +106,12 @@ struct Problem {
 }
 
 impl Problem {
-    fn new<S: Simd>(simd: S, data: &DMatrix<f64>, options: Options) -> Result<Self> {
+    fn new<S: Simd>(simd: S, data: &DMatrix<f64>, options: Options, run: &Run) -> Result<Self> {
         let candidates = options.candidates(data.nrows())?;
         let sample = Sample::new(data, options)?;
-        let prefix = Prefix::new(&sample, &candidates);
+        let prefix = Prefix::new(&sample, &candidates, run)?;
         let mut problem = Self { sample, candidates, prefix, first_regimes: Vec::new() };
-        if options.two_breaks && options.model == Model::Regime {
+        if options.breaks == 2 && options.model == Model::Regime {
             problem.first_regimes = vectorized!(simd, problem.fit_first_regimes(simd));
         }
         Ok(problem)
@@ -173,10 +138,32 @@ impl Problem {
         records
     }
 
-    /// The last break of each block's first lane; the blocks with most candidates come first.
-    fn blocks<S: Simd>(&self) -> impl Iterator<Item = usize> + Send + use<S> {
-        (*self.candidates.last.start()..self.candidates.last.end() + 1).step_by(S::F64_LANES).rev()
+    /// Calls `scan` with the last breaks whose prefix sums are at hand, until all have been.
+    fn each_window(
+        &mut self,
+        mut scan: impl FnMut(&Self, Range<usize>) -> Result<()>,
+    ) -> Result<()> {
+        let (from, to, window) =
+            (*self.candidates.last.start(), self.candidates.last.end() + 1, self.prefix.window);
+        for start in (0..to).step_by(window) {
+            if start > 0 {
+                self.prefix.slide();
+            }
+            if from < start + window {
+                scan(self, from.max(start)..to.min(start + window))?;
+            }
+        }
+        Ok(())
     }
+}
+
+/// The last breaks, a vector at a time; those with most candidates come first.
+fn blocks<S: Simd>(
+    simd: S,
+    lasts: &Range<usize>,
+) -> impl Iterator<Item = Lanes<S>> + Send + use<S> {
+    let to = lasts.end - 1;
+    lasts.clone().step_by(S::F64_LANES).rev().map(move |from| consecutive(simd, from, to))
 }
 
 /// from, from + 1, …, repeating `to` in the lanes that would pass it.
@@ -203,26 +190,25 @@ struct Worker<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Worker<'a, S> {
-    fn new(simd: S, problem: &'a Problem, with_profiles: bool) -> Self {
+    fn new(simd: S, problem: &'a Problem, minima: Minima) -> Self {
         let (n, shape, options) = (problem.sample.n, problem.prefix.shape, &problem.sample.options);
         Self {
             simd,
             problem,
-            minima: Minima::new(n, with_profiles),
+            minima,
             closing: LaneEdge::new(simd, shape),
             opening: LaneEdge::new(simd, shape),
             regimes: std::array::from_fn(|_| Regime::new(simd, shape)),
             residuals: Lanes::zeros(simd, if shape.prefix_lags == 0 { n } else { 0 }),
             moments: Moments::new(simd, shape.lags),
-            adf: Adf::new(simd, n, options),
+            adf: Adf::new(simd, n, options.max_lag, options.lag_rule),
             phillips: Phillips::new(simd, n, shape.lags, options.variance),
         }
     }
 
-    /// All candidates whose last break lies in the block that starts at `block`.
-    fn scan(&mut self, block: usize, run: &Run) {
+    /// All candidates whose last break is one of these.
+    fn scan(&mut self, last: Lanes<S>, run: &Run) {
         let shape = self.problem.prefix.shape;
-        let last = consecutive(self.simd, block, *self.problem.candidates.last.end());
         const fn usual(variables: usize) -> Shape {
             Shape { variables, lags: USUAL_MAX_LAG + 1, prefix_lags: USUAL_MAX_LAG + 1 }
         }
@@ -257,7 +243,7 @@ impl<'a, S: Simd> Worker<'a, S> {
                 return;
             }
             self.fit(shape, first, last);
-            let (adf, smallest) = self.adf.statistic(&self.moments);
+            let (adf, smallest) = self.adf.statistic(&self.moments, &[]);
             let ([zt, za], long_run) = self.phillips.statistics(&self.moments);
             let mut statistics = [adf, zt, za];
 

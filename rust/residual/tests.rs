@@ -42,7 +42,7 @@ const MODELS: [Model; 3] = [Model::Level, Model::LevelAndTrend, Model::Regime];
 
 fn usual(model: Model) -> Options {
     let (lag_rule, variance) = (LagRule::LastSignificant, LongRunVariance::ShortRun);
-    Options { model, two_breaks: true, trim: 0.15, max_lag: 8, lag_rule, variance }
+    Options { model, breaks: 2, trim: 0.15, max_lag: 8, lag_rule, variance }
 }
 
 #[test]
@@ -52,12 +52,12 @@ fn the_fast_search_equals_the_direct_one() {
         use LongRunVariance::*;
         variances.extend([Fixed(kernel, 4.0), Prewhitened(kernel), Capped(kernel)]);
     }
-    let rules = [LagRule::Akaike, LagRule::Schwarz, LagRule::LastSignificant];
+    let rules = [LagRule::Akaike, LagRule::Schwarz, LagRule::LastSignificant, LagRule::Fixed];
     for case in 0..42 {
         let options = Options {
-            two_breaks: case % 2 == 0,
+            breaks: 2 - case % 2,
             max_lag: [8, 0, 3, 8, 11][case % 5],
-            lag_rule: rules[case / 3 % 3],
+            lag_rule: rules[case / 3 % 4],
             variance: variances[case % 7],
             ..usual(MODELS[case % 3])
         };
@@ -85,5 +85,34 @@ fn an_almost_exact_fit_keeps_its_digits() {
             data[(t, 0)] = data[(t, 1)] + shift + 1e-7 * noise[t];
         }
         assert_equals_direct(&data, usual(model));
+    }
+}
+
+#[test]
+fn replications_without_a_break_equal_the_direct_test() {
+    let terms = DMatrix::repeat(60, 1, 60f64.sqrt().recip());
+    let source = Source::Wild {
+        coefficients: DMatrix::repeat(3, 6, 0.1),
+        residuals: DMatrix::from_vec(60, 3, normals(pulp::Scalar, 5, 0, 180)),
+        means: vec![0.0, 0.3, 0.0],
+    };
+    let process = NullProcess { source, integrated: true };
+    let mut room = crate::runtime::lanes::Lanes::zeros(pulp::Scalar, process.room());
+    for (lag_rule, variance) in [
+        (LagRule::Akaike, LongRunVariance::Fixed(Kernel::Bartlett, 4.0)),
+        (LagRule::Fixed, LongRunVariance::Prewhitened(Kernel::QuadraticSpectral)),
+    ] {
+        let options = Options { breaks: 0, lag_rule, variance, ..usual(Model::Level) };
+        for isa in Isa::available() {
+            let (test, mut draws) = (Test::Stable(options, terms.clone()), [[0.0; 3]; 11]);
+            Run::unwatched(isa, 2, |run| {
+                simulate(&process, &test, 1, draws.as_flattened_mut(), run)
+            });
+            for (index, draw) in (0..).zip(draws) {
+                let sample = process.sample(process.draw(1, index, &mut room), 0);
+                let expected = stable::test(&sample, &terms, options).unwrap().statistics;
+                assert!((0..3).all(|i| (draw[i] - expected[i]).abs() < 1e-8), "{}", isa.name());
+            }
+        }
     }
 }

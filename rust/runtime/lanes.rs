@@ -5,7 +5,7 @@
 
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-use aligned_vec::{AVec, avec};
+use aligned_vec::{AVec, CACHELINE_ALIGN};
 use pulp::Simd;
 
 /// Storage that starts on a cache line. A plain `Vec` is aligned to 16 bytes only, so half of
@@ -13,7 +13,9 @@ use pulp::Simd;
 pub type Buffer<T> = AVec<T>;
 
 pub fn buffer<T: Copy>(value: T, count: usize) -> Buffer<T> {
-    avec![value; count]
+    let mut values = AVec::with_capacity(CACHELINE_ALIGN, count);
+    values.resize(count, value);
+    values
 }
 
 #[derive(Debug, Clone, Copy)]

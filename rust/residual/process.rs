@@ -1,0 +1,117 @@
+//! The processes that the null hypotheses describe, with one sample in each lane.
+
+use nalgebra::DMatrix;
+use pulp::Simd;
+
+use crate::error::{Result, require};
+use crate::runtime::isa::vectorized;
+use crate::runtime::lanes::{Buffer, Lanes};
+use crate::runtime::random::{LaneStreams, NORMALS};
+
+pub enum Source {
+    /// Sums of `stride` standard normals. Two processes with the same rows × stride see the same
+    /// paths, so that the difference of their laws has little noise.
+    Gaussian { rows: usize, series: usize, stride: usize },
+    /// A VAR about `means`, whose residuals get a random sign by row. `coefficients` has a row for
+    /// each series and a block of columns for each lag.
+    Wild { coefficients: DMatrix<f64>, residuals: DMatrix<f64>, means: Vec<f64> },
+}
+
+pub struct NullProcess {
+    pub source: Source,
+    /// Whether the source gives the differences, or else the series themselves.
+    pub integrated: bool,
+}
+
+impl NullProcess {
+    pub fn shape(&self) -> (usize, usize) {
+        match &self.source {
+            Source::Gaussian { rows, series, .. } => (*rows, *series),
+            Source::Wild { residuals, .. } => residuals.shape(),
+        }
+    }
+
+    pub fn validate(&self) -> Result<()> {
+        let (rows, series) = self.shape();
+        let consistent = match &self.source {
+            Source::Gaussian { stride, .. } => *stride > 0,
+            Source::Wild { coefficients, means, .. } => {
+                coefficients.nrows() == series
+                    && coefficients.ncols().is_multiple_of(series)
+                    && means.len() == series
+            }
+        };
+        require(consistent && rows > 0 && series > 0, "the null process is inconsistent")
+    }
+
+    /// The vectors that `draw` needs.
+    pub fn room(&self) -> usize {
+        let (rows, series) = self.shape();
+        let stride = if let Source::Gaussian { stride, .. } = self.source { stride } else { 1 };
+        (rows * series * stride).next_multiple_of(NORMALS)
+    }
+
+    /// The samples numbered from `first`, one series after the other.
+    pub fn draw<'a, S: Simd>(
+        &self,
+        seed: u64,
+        first: u64,
+        room: &'a mut Buffer<Lanes<S>>,
+    ) -> &'a mut [Lanes<S>] {
+        let ((rows, series), simd) = (self.shape(), room[0].simd);
+        let (mut streams, data) = (LaneStreams::new(simd, seed, first), &mut room[..]);
+        vectorized!(simd, {
+            match &self.source {
+                Source::Gaussian { stride, .. } => {
+                    streams.fill_normals(data);
+                    for t in 0..if *stride > 1 { rows * series } else { 0 } {
+                        data[t] = data[t * stride];
+                        for step in 1..*stride {
+                            data[t] = data[t] + data[t * stride + step];
+                        }
+                    }
+                }
+                Source::Wild { coefficients, residuals, means } => {
+                    let (order, residuals) = (coefficients.ncols() / series, residuals.as_slice());
+                    let coefficients = coefficients.as_slice();
+                    for t in 0..rows {
+                        let signs = streams.signs();
+                        for i in 0..series {
+                            let mut value = signs * residuals[i * rows + t];
+                            // The latest lag comes last, since the sum has to wait for it.
+                            for lag in (0..order.min(t)).rev() {
+                                for j in 0..series {
+                                    let weight = coefficients[(lag * series + j) * series + i];
+                                    value =
+                                        value.plus_product(data[j * rows + t - 1 - lag], weight);
+                                }
+                            }
+                            data[i * rows + t] = value;
+                        }
+                    }
+                    for (column, &mean) in data.chunks_mut(rows).zip(means) {
+                        for value in column {
+                            *value += mean;
+                        }
+                    }
+                }
+            }
+            if self.integrated {
+                for column in data[..rows * series].chunks_mut(rows) {
+                    let mut level = Lanes::zero(simd);
+                    for value in column {
+                        level += *value;
+                        *value = level;
+                    }
+                }
+            }
+        });
+        &mut data[..rows * series]
+    }
+
+    /// One lane of what `draw` gave.
+    pub fn sample<S: Simd>(&self, data: &[Lanes<S>], lane: usize) -> DMatrix<f64> {
+        let (rows, series) = self.shape();
+        DMatrix::from_iterator(rows, series, data.iter().map(|value| value.as_slice()[lane]))
+    }
+}
