@@ -26,3 +26,10 @@ def r_factor(matrix: Floats) -> Floats:
 def log_determinant(matrix: Floats, given: int = 0) -> float:
     """Of the sums of squares and products that remain after the first `given` columns."""
     return float(2 * np.log(np.abs(r_factor(matrix).diagonal()[given:])).sum())
+
+
+def half_lives(roots: Floats) -> Floats:
+    """The steps in which root^t falls to a half: infinite from one up, and zero from zero down."""
+    with np.errstate(divide="ignore"):
+        steps: Floats = np.log(2) / np.abs(np.log(np.clip(roots, 0, 1)))
+    return steps

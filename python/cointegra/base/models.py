@@ -66,6 +66,11 @@ class ModelSpec:
         return self.z1_constant or self.z2_constant
 
     @property
+    def drift_term(self) -> int | None:
+        """The power of t whose drift the limit law takes for granted, as in models 2 and 4."""
+        return int(self.z2_trend) if self.z2_constant and not self.z1_trend else None
+
+    @property
     def key(self) -> int | str:
         """The model's number where it has one, else its code."""
         return _NUMBERED.index(self) if self in _NUMBERED else self.code
@@ -88,7 +93,7 @@ class ModelSpec:
         restricted, unrestricted = self.terms(n, regimes)
         # A free term cumulates to the next power of t, which swamps one random walk unless the
         # relations allow for that power already.
-        drops_last = self.z2_constant and not self.z1_trend
+        drops_last = self.drift_term is not None
         if drops_last:
             restricted += (("power", 1 + self.z2_trend),)
         if (unrestricted, restricted) == ((_CONSTANT,), (_TREND,)):

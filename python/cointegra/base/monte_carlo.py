@@ -29,3 +29,11 @@ def require_enough_draws(name: str, count: int, size: float) -> None:
         raise InputError(
             f"a test at level {size:g} needs {name} of at least {1 / size - 1:,.0f}, not {count:,}"
         )
+
+
+def joint_scores(draws: Floats, observed: Floats) -> Floats:
+    """The observed row and then the draws, with each column standardised. The observed row takes
+    part, so that under the null it is exchangeable with the others."""
+    rows = np.vstack([observed, draws])
+    scores: Floats = (rows - np.nanmean(rows, axis=0)) / np.maximum(np.nanstd(rows, axis=0), 1e-300)
+    return scores

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.checks import Floats, shown
+from ..base.checks import Floats, several, shown
 from ..base.dates import row_labels, timestamps
 from ..base.errors import InputError
 from ..base.pickles import stored
@@ -35,6 +35,13 @@ class Panel:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def select(self, columns: list[int]) -> Panel:
+        names = tuple(self.names[column] for column in columns)
+        return Panel(self.values[:, columns].copy(), names, self.index, self.from_pandas)
+
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.values, index=self.index, columns=list(self.names))
 
     def require_variation(self, argument: str) -> None:
         if min(map(abs, (self.values[-1] - self.values[0]).tolist())) >= _SMALLEST:
@@ -80,6 +87,8 @@ def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
     """Unnamed columns are called `prefix` and a number. The input is copied, never changed."""
     if type(data) is np.ndarray and _is_plain(data):
         return Panel(data.copy(), _numbered(prefix, data.shape[1]), None, False)
+    if isinstance(data, Panel):
+        return data
     from_pandas = isinstance(data, pd.DataFrame | pd.Series)
     names, index = None, None
     if type(data).__module__.startswith("polars"):
@@ -192,3 +201,20 @@ def _from_array(data: object, argument: str) -> np.ndarray[Any, Any]:
             f"{argument} must be a table of numbers with a row per date, not {shown(data)}"
         )
     return cells[:, None] if cells.ndim == 1 else cells
+
+
+def find_series(names: tuple[str, ...], given: object, argument: str) -> tuple[int, ...]:
+    """The positions of the series in `given`, by name or by position from zero."""
+    rows = []
+    for item in [] if given is None else several(argument, given, allow_empty=True):
+        if str(item) in names:
+            rows.append(names.index(str(item)))
+        elif isinstance(item, int | np.integer) and 0 <= item < len(names):
+            rows.append(int(item))
+        else:
+            raise InputError(
+                f"{argument}: there is no series {shown(item)}; choose from {', '.join(names)}"
+            )
+    if len(set(rows)) < len(rows):
+        raise InputError(f"{argument} names a series twice; name different series")
+    return tuple(rows)

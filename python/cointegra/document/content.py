@@ -28,6 +28,11 @@ def significant(value: float) -> str:
     return f"{value + 0.0:.4f}" if value == 0 or 1e-3 <= abs(value) < 1e6 else f"{value:.3e}"
 
 
+def in_brackets(error: float) -> str:
+    """A standard error; a normalised coefficient has none."""
+    return f"({significant(error)})" if error else ""
+
+
 def p_value_text(value: float) -> str:
     """The tables' far tail is an extrapolation, so it gets no digits."""
     return "<0.0001" if value < 1e-4 else f"{value:.4f}"

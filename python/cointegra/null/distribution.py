@@ -42,10 +42,12 @@ class LawSource:
         self.n_sims = None if n_sims is None else whole_number("n_sims", n_sims, 200, 10**9)
         self.seed, self.repeatable, self.engine = seed_or_fresh(seed), seed is not None, engine
 
-    def rows(self, law: Law, dims: Iterable[int], breaks: tuple[float, ...] = ()) -> Floats:
+    def rows(
+        self, law: Law, dims: Iterable[int], breaks: tuple[float, ...] = (), exogenous: int = 0
+    ) -> Floats:
         """Curve rows indexed by statistic and by position in `dims`."""
-        shipped = shipped_rows().get(law)
-        band = functools.cache(lambda index: self._band(law, index, breaks))
+        shipped = None if exogenous else shipped_rows().get(law)
+        band = functools.cache(lambda index: self._band(law, index, breaks, exogenous))
         rows = []
         for dim in dims:
             if shipped is not None and dim <= shipped.shape[1]:
@@ -55,10 +57,13 @@ class LawSource:
                 rows.append(band(index)[:, dim - _BANDS[index][0] - 1])
         return np.stack(rows, axis=1)
 
-    def _band(self, law: Law, index: int, breaks: tuple[float, ...]) -> Floats:
+    def _band(self, law: Law, index: int, breaks: tuple[float, ...], exogenous: int) -> Floats:
         top, default = _BANDS[index]
         dims = range(_BANDS[index - 1][0] + 1 if index else 1, top + 1)
-        plan, n_sims = Plan((law,), tuple(dims), self.seed, None, breaks), self.n_sims or default
+        plan, n_sims = (
+            Plan((law,), tuple(dims), self.seed, None, breaks, exogenous),
+            self.n_sims or default,
+        )
         return cached(
             ["curves", plan, n_sims],
             lambda: simulate_rows(plan, n_sims, self.engine)[0],

@@ -18,6 +18,8 @@ class Plan(NamedTuple):
     seed: int
     grid_size: int | None = None
     breaks: tuple[float, ...] = ()
+    # Further coordinates of B that enter G but not dB: weakly exogenous series.
+    exogenous: int = 0
 
     @property
     def size(self) -> int:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..base.checks import Floats
+from ..base.linalg import r_factor
 
 
 class ErrorCorrection(NamedTuple):
@@ -22,3 +25,51 @@ class ErrorCorrection(NamedTuple):
     terms: list[tuple[Floats, Floats]]
     # "bootstrap" resamples the residuals, "wild" gives them signs, and "gaussian" ignores them.
     shocks: str
+
+    def whitened(self) -> ErrorCorrection:
+        """The same process in series whose shocks are orthonormal. No rank statistic changes, and
+        the kernel's moment matrices are as well conditioned as they can be."""
+        factor, p = r_factor(self.residuals), self.residuals.shape[1]
+        whiten = np.linalg.inv(factor)
+        blocks = (whiten.T @ self.coefficients).reshape(p, -1, p) @ factor.T
+        return self._replace(
+            start=(self.start.reshape(-1, p) @ whiten).ravel(),
+            coefficients=blocks.reshape(p, -1),
+            drift=self.drift @ whiten,
+            residuals=self.residuals @ whiten,
+        )
+
+    def is_explosive(self) -> bool:
+        p = len(self.coefficients)
+        size, newest = len(self.start), self.coefficients
+        step = np.eye(size, k=-p)
+        step[:p], step[-p:] = newest, newest + np.eye(p, size, size - p)
+        return bool(np.abs(np.linalg.eigvals(step)).max() > 1 + 1e-6)
+
+
+class Gaussian(NamedTuple):
+    """Sums of `stride` standard normals, cumulated if `integrated`."""
+
+    rows: int
+    series: int
+    stride: int = 1
+    integrated: bool = True
+
+
+class Wild(NamedTuple):
+    """A VAR about `means` whose residual rows get random signs, cumulated if `integrated`."""
+
+    # A row for each series, and a block of columns for each lag.
+    coefficients: Floats
+    residuals: Floats
+    means: Floats
+    integrated: bool = True
+
+    def shortened(self, length: int) -> Wild:
+        """Evenly spaced residuals keep the pattern of volatility, and a steeper drift keeps its
+        weight beside the walk."""
+        rows = len(self.residuals)
+        return self._replace(
+            residuals=self.residuals[np.arange(length) * rows // length],
+            means=self.means * (rows / length) ** 0.5,
+        )

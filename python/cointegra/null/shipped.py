@@ -32,7 +32,7 @@ def simulate_rows(plan: Plan, n_sims: int, engine: Engine) -> Floats:
     rows = np.array([fitted_row(tally) for tally in tallies])
     rows = rows.reshape(len(plan.laws), len(plan.dims), 2, -1).transpose(0, 2, 1, 3)
     for law, table in zip(plan.laws, rows):
-        if law.drops_last and plan.dims[0] == 1:
+        if law.drops_last and plan.dims[0] == 1 and not plan.exogenous:
             # No random walk is left in G, so the law is exactly χ².
             table[:, 0] = gamma_row(len(law.restricted), 2 * len(law.restricted))
     return rows

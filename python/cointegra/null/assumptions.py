@@ -1,0 +1,41 @@
+"""Whether data visibly depart from the Gaussian white noise that simulated laws assume."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import chdtri
+
+from ..base.checks import Floats
+from .sieve import lags_of
+
+# The 1% point of the supremum of a Brownian bridge.
+BRIDGE_CRITICAL_VALUE = 1.628
+_LAGS = 2
+
+
+def variance_shifts(residuals: Floats) -> bool:
+    """A 1% CUSUM test on the squared length of the whitened rows."""
+    squares = (np.linalg.qr(residuals)[0] ** 2).sum(axis=1)
+    excursion = np.abs(np.cumsum(squares - squares.mean())).max()
+    return bool(excursion > BRIDGE_CRITICAL_VALUE * squares.std() * np.sqrt(len(squares)))
+
+
+def departures(levels: Floats, errors: Floats) -> str | None:
+    """A warning for `inference="simulated"`. The changes are taken beside the lagged `errors`,
+    since error correction alone would make them autocorrelated."""
+    changes = np.diff(levels, axis=0)
+    controls = np.linalg.qr(np.column_stack([np.ones(len(changes)), errors[:-1]]))[0]
+    changes = changes / np.abs(changes).max(axis=0)
+    lags = lags_of(changes - changes.mean(axis=0), _LAGS)
+    changes, lags = (part - controls @ (controls.T @ part) for part in (changes, lags))
+    # The scores of each series' own lags, with variances that allow for changing volatility.
+    scores = lags * np.tile(changes, _LAGS)
+    portmanteau = (scores.sum(axis=0) ** 2 / np.maximum((scores**2).sum(axis=0), 1e-300)).sum()
+    found = ["are autocorrelated"] * bool(portmanteau > chdtri(scores.shape[1], 0.01))
+    found += ["shift in variance"] * variance_shifts(changes)
+    if not found:
+        return None
+    return (
+        f"The changes of these series {' and '.join(found)}, but the simulated law assumes white "
+        'noise, so the test may reject far too often. Use inference="bootstrap".'
+    )

@@ -1,0 +1,1 @@
+"""Tests of one series for a unit root or for stationarity."""
