@@ -50,7 +50,11 @@ from .rank.results import JohansenFourierResults
 from .reading.table import read_table
 from .residual.breaks import coint_gregory_hansen, coint_hatemi_j
 from .residual.calibration import break_critical_values
+from .residual.engle_granger import coint_engle_granger
+from .residual.hatemi_j_class import HatemiJTest
+from .residual.long_run import long_run_regression
 from .residual.results import BreakTestResult
+from .unit_roots.testing import integration_order, unit_root
 
 __all__ = [
     "CNR_TABLE_B1",
@@ -59,6 +63,7 @@ __all__ = [
     "PSY_TAU_TABLE",
     "BreakTestResult",
     "FrequencySelectionResult",
+    "HatemiJTest",
     "InputError",
     "JohansenFourier",
     "JohansenFourierResults",
@@ -69,6 +74,7 @@ __all__ = [
     "break_critical_values",
     "build_design_matrices",
     "clear_cache",
+    "coint_engle_granger",
     "coint_gregory_hansen",
     "coint_hatemi_j",
     "construct_f_matrix",
@@ -83,8 +89,10 @@ __all__ = [
     "generate_nf_dgp2",
     "generate_nf_dgp3",
     "generate_nf_dgp4",
+    "integration_order",
     "johansen",
     "load_dataset",
+    "long_run_regression",
     "moments",
     "null_distribution",
     "p_value",
@@ -109,4 +117,5 @@ __all__ = [
     "simulate_eigenvalues",
     "simulate_limit_distribution",
     "simulate_limit_moments",
+    "unit_root",
 ]

@@ -4,49 +4,20 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from .. import _core
-from ..base.checks import choice, probability, seed_or_fresh, whole_number
 from ..base.dates import row_labels
 from ..base.engine import Engine
 from ..base.errors import InputError
-from ..base.linalg import r_factor
-from ..base.monte_carlo import require_enough_draws
-from ..data.series import Panel, as_panel, as_single_series
-from .calibration import MAX_SIMS, bootstrap_draws, simulated_draws
+from ..base.terms import term_rows, trend_terms
+from ..data.series import Panel
+from ..null.calibration import Calibration
+from .calibration import calibrate
 from .options import SearchOptions, search_options
 from .printed import SIZES
+from .regression import combine, fit_regimes, require_independent
 from .results import BreakTestResult
 
 METHODS = ("simulated", "bootstrap", "table")
-
-
-def _combine(y: object, x: object) -> Panel:
-    """y and then the regressors, in one panel."""
-    dependent, regressors = as_single_series(y), as_panel(x, "x")
-    dependent.require_same_rows(regressors, "y and x")
-    dependent.require_variation("y")
-    regressors.require_variation("x")
-    index = regressors.index if dependent.index is None else dependent.index
-    return Panel(
-        np.hstack([dependent.values, regressors.values]),
-        dependent.names + regressors.names,
-        index,
-        False,
-    )
-
-
-def _require_independent(panel: Panel, options: SearchOptions) -> None:
-    fixed = np.arange(len(panel))[:, None] ** np.arange(2 if options.model == 2 else 1)
-    columns = np.hstack([fixed, panel.values[:, 1:]])
-    own = np.abs(r_factor(columns).diagonal()) / np.linalg.norm(columns, axis=0)
-    if own.min() < 1e-12:
-        name = panel.names[int((own < 1e-12).argmax()) - fixed.shape[1] + 1]
-        raise InputError(
-            f"x: column {name!r} is collinear with the other regressors or the deterministic "
-            "terms; leave it out"
-        )
 
 
 def _test(
@@ -59,17 +30,18 @@ def _test(
     seed: int | None,
     engine: Engine,
 ) -> BreakTestResult:
-    method, sig_level = choice("inference", inference, METHODS), probability("sig_level", sig_level)
-    count, drawn_seed = whole_number("n_sims", n_sims, 9, MAX_SIMS), seed_or_fresh(seed)
-    if method != "table":
-        require_enough_draws("n_sims", count, sig_level)
-    elif sig_level not in SIZES:
+    calibration = Calibration.checked(
+        inference, ("n_sims", n_sims), sig_level, seed, engine, METHODS
+    )
+    if calibration.method == "table" and calibration.sig_level not in SIZES:
         raise InputError(
-            f"the printed tables have sig_level 0.01, 0.05 and 0.10, not {sig_level:g}"
+            f"the printed tables have sig_level 0.01, 0.05 and 0.10, not {calibration.sig_level:g}"
         )
-    _require_independent(panel, options)
+    require_independent(
+        panel, term_rows(trend_terms("ct" if options.model == 2 else "c"), len(panel)).T
+    )
 
-    n, k = len(panel), len(panel.names) - 1
+    n = len(panel)
     with engine.task("Searching", int(n * (1 - (options.breaks + 1) * options.trimm)) + 1):
         winners, profiles = _core.search_breaks(panel.values, options, engine)
     value, first, last, _ = winners[0]
@@ -79,13 +51,19 @@ def _test(
             f"exact fit: with breaks after {dates}, y is a linear function of the regressors, so "
             "there is no residual to test"
         )
-    draws = None
-    if method == "simulated":
-        draws = simulated_draws(n, k, options, count, drawn_seed, seed is not None, engine)
-    elif method == "bootstrap":
-        draws = bootstrap_draws(panel.values, options, count, drawn_seed, engine)
+    breaks = (first, last)[-options.breaks :]
+    errors = fit_regimes(panel.values, options.model, breaks)[1]
+    draws, warnings = calibrate(panel.values, errors, options, (), calibration)
     result = BreakTestResult(
-        panel, options, winners, profiles.reshape(2, n + 1, 3), draws, method, sig_level, drawn_seed
+        panel,
+        options,
+        winners,
+        profiles.reshape(2, n + 1, 3),
+        draws,
+        calibration.method,
+        calibration.sig_level,
+        calibration.seed,
+        warnings,
     )
     if verbose:
         print(result.summary())
@@ -103,7 +81,7 @@ def coint_hatemi_j(
     trimm: float = 0.15,
     verbose: bool = True,
     *,
-    inference: str = "simulated",
+    inference: str = "bootstrap",
     n_sims: int = 999,
     sig_level: float = 0.05,
     seed: int | None = 0,
@@ -141,7 +119,7 @@ def coint_hatemi_j(
     Returns
     -------
     BreakTestResult
-        `statistics`, `p_values`, `break_dates`, `coefficients` and `plot()`.
+        `p_value`, `cointegrated`, `statistics`, `break_dates`, `coefficients` and `plot()`.
 
     Examples
     --------
@@ -150,7 +128,7 @@ def coint_hatemi_j(
     >>> len(result.break_dates["ADF"])
     2
     """
-    panel = _combine(y, x)
+    panel = combine(y, x)
     options = search_options(len(panel), len(panel.names) - 1, 2, model, bwl, ic, pmax, varm, trimm)
     return _test(
         panel, options, verbose, inference, n_sims, sig_level, seed, Engine(threads, progress)
@@ -168,7 +146,7 @@ def coint_gregory_hansen(
     trimm: float = 0.15,
     verbose: bool = True,
     *,
-    inference: str = "simulated",
+    inference: str = "bootstrap",
     n_sims: int = 999,
     sig_level: float = 0.05,
     seed: int | None = 0,
@@ -197,7 +175,7 @@ def coint_gregory_hansen(
     >>> len(result.break_dates["ADF"])
     1
     """
-    panel = _combine(y, x)
+    panel = combine(y, x)
     options = search_options(len(panel), len(panel.names) - 1, 1, model, bwl, ic, pmax, varm, trimm)
     return _test(
         panel, options, verbose, inference, n_sims, sig_level, seed, Engine(threads, progress)

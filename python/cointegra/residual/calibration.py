@@ -1,38 +1,26 @@
-"""The null law of the break statistics, for the user's own length, regressors and options."""
+"""The null law of the residual statistics, for the user's own length, regressors and options."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from .. import _core
-from ..base.cache import cached
-from ..base.checks import Floats, probability, seed_or_fresh, several, whole_number
+from ..base.checks import Floats, probability, several, whole_number
 from ..base.engine import Engine
-from ..base.errors import InputError
-from ..base.monte_carlo import require_enough_draws, upper_critical_values
-from ..base.pickles import stored
+from ..base.errors import warn
+from ..base.models import Term
+from ..base.terms import orthonormal_terms, term_rows
+from ..null.assumptions import departures
+from ..null.calibration import HALF_LENGTH, Calibration, NullDraws, calibration_lengths
+from ..null.process import Gaussian
+from ..null.sieve import fitted_walks
 from .options import MAX_REGRESSORS, STATISTICS, SearchOptions, search_options
 
-MAX_SIMS = 10_000_000
 # By the number of breaks: half of the longest sample that is calibrated at its own length.
-_HALF_LENGTH = {1: 2_500, 2: 300}
-_MAX_VAR_ORDER = 4
-
-
-@stored
-class NullDraws(NamedTuple):
-    # A row per replication: ADF*, Zt* and Za*.
-    values: Floats
-    # The lengths simulated: the sample's own, or the two that it is extrapolated from.
-    lengths: tuple[int, ...]
-
-    def critical_values(self, sizes: Iterable[float]) -> Floats:
-        return -upper_critical_values(-self.values, list(sizes))
+_HALF_LENGTH = (HALF_LENGTH, 2_500, 300)
 
 
 def _lengths(n: int, k: int, options: SearchOptions) -> tuple[int, ...]:
@@ -47,98 +35,43 @@ def _lengths(n: int, k: int, options: SearchOptions) -> tuple[int, ...]:
     # A round length keeps the trimmed ends in the same proportion.
     half = -(-half // 100) * 100
     crowded = options.trimm * (options.breaks + 1) > 0.98
-    return (n,) if n <= 2 * half or crowded else (half, 2 * half)
+    return (n,) if crowded else calibration_lengths(n, half)
 
 
-def _calibrate(
-    n: int, lengths: tuple[int, ...], count: int, engine: Engine, draw: Callable[[int], Floats]
-) -> Floats:
-    """Beyond the longer length, the draws' mean and log spread are taken as linear in 1/n."""
-    samples = []
-    with engine.task("Calibrating", count * len(lengths)):
-        for length in lengths:
-            samples.append(draw(length))
-            engine.finish(count)
-    if not all(np.isfinite(sample).all() for sample in samples):
-        raise InputError(
-            "the statistics are not defined in some simulated samples; use "
-            'inference="simulated", or a longer sample'
-        )
-    if len(samples) == 1:
-        return samples[0]
-    short, long = samples
-    reach = 1 - lengths[1] / n
-    mean = long.mean(axis=0) + reach * (long.mean(axis=0) - short.mean(axis=0))
-    extrapolated: Floats = (
-        mean + (long - long.mean(axis=0)) * (long.std(axis=0) / short.std(axis=0)) ** reach
-    )
-    return extrapolated
+def _kernel_test(options: SearchOptions, terms: tuple[Term, ...]) -> Callable[[int], Any]:
+    return lambda length: options if options.breaks else (options, orthonormal_terms(terms, length))
 
 
 def simulated_draws(
-    n: int, k: int, options: SearchOptions, count: int, seed: int, repeatable: bool, engine: Engine
+    n: int, k: int, options: SearchOptions, terms: tuple[Term, ...], calibration: Calibration
 ) -> NullDraws:
-    """The search on independent Gaussian random walks. Two lengths share their paths."""
-    lengths = _lengths(n, k, options)
-
-    def draw(length: int) -> Floats:
-        return _core.simulate_breaks(
-            (length, k + 1, lengths[-1] // length), options, count, seed, engine
-        )
-
-    key = ["breaks", n, k, options, count, seed]
-    return NullDraws(
-        cached(key, lambda: _calibrate(n, lengths, count, engine, draw), enabled=repeatable),
-        lengths,
+    """The test on independent Gaussian random walks."""
+    return calibration.simulated(
+        ["residual", options, terms],
+        Gaussian(n, k + 1),
+        _lengths(n, k, options),
+        _kernel_test(options, terms),
     )
 
 
-def _difference_var(data: Floats) -> tuple[Floats, Floats]:
-    """The coefficients and residuals of a stable VAR in the demeaned differences. Its order
-    minimises AIC, from one up to what the sample can carry."""
-    changes = np.diff(data, axis=0)
-    changes = changes - changes.mean(axis=0)
-    changes /= np.maximum(changes.std(axis=0), 1e-300)
-    rows, series = changes.shape
-    longest = min(_MAX_VAR_ORDER, rows // (4 * series))
-    lagged = np.hstack(
-        [
-            changes[:, :0],
-            *(np.pad(changes[:-lag], ((lag, 0), (0, 0))) for lag in range(1, longest + 1)),
-        ]
-    )
-
-    def fit(order: int) -> tuple[Floats, Floats]:
-        regressors = lagged[:, : order * series]
-        coefficients = np.linalg.lstsq(regressors, changes, rcond=None)[0]
-        return coefficients.T, changes - regressors @ coefficients
-
-    def aic(fitted: tuple[Floats, Floats]) -> float:
-        spread = np.maximum(np.linalg.svd(fitted[1], compute_uv=False), 1e-12)
-        return float(2 * np.log(spread).sum() + 2 * fitted[0].size / rows)
-
-    coefficients, residuals = min(map(fit, range(min(1, longest), longest + 1)), key=aic)
-    if size := coefficients.shape[1]:
-        companion = np.vstack([coefficients, np.eye(size - series, size)])
-        shrink = 0.99 / max(0.99, np.abs(np.linalg.eigvals(companion)).max())
-        coefficients = coefficients * shrink ** (1 + np.arange(size) // series)
-    return coefficients, residuals
-
-
-def bootstrap_draws(
-    data: Floats, options: SearchOptions, count: int, seed: int, engine: Engine
-) -> NullDraws:
-    """The search on a wild bootstrap of the differences. A shorter walk takes evenly spaced
-    residuals, so it keeps the sample's pattern of volatility."""
-    n, lengths = len(data), _lengths(len(data), data.shape[1] - 1, options)
-    coefficients, residuals = _difference_var(data)
-    residuals = np.vstack([np.zeros(data.shape[1]), residuals])
-
-    def draw(length: int) -> Floats:
-        shocks = residuals[np.arange(length) * n // length]
-        return _core.simulate_breaks((coefficients, shocks), options, count, seed, engine)
-
-    return NullDraws(_calibrate(n, lengths, count, engine, draw), lengths)
+def calibrate(
+    data: Floats,
+    errors: Floats,
+    options: SearchOptions,
+    terms: tuple[Term, ...],
+    calibration: Calibration,
+) -> tuple[NullDraws | None, tuple[str, ...]]:
+    """The draws, and any warning about them. `errors` are the tested relation's residuals."""
+    n, k = len(data), data.shape[1] - 1
+    if calibration.method == "table":
+        return None, ()
+    if calibration.method == "simulated":
+        if text := departures(data, errors):
+            warn(text)
+        return simulated_draws(n, k, options, terms, calibration), (text,) if text else ()
+    walks = fitted_walks(data, errors, term_rows(terms, n).T)
+    test = _kernel_test(options, terms)
+    return calibration.bootstrapped(walks, _lengths(n, k, options), test), ()
 
 
 def break_critical_values(
@@ -186,9 +119,8 @@ def break_critical_values(
     n, k = whole_number("n", n, 1, 10**9), whole_number("k", k, 1, MAX_REGRESSORS)
     options = search_options(n, k, breaks, model, bwl, ic, pmax, varm, trimm)
     sizes = [probability("each of levels", level) for level in several("levels", levels)]
-    count = whole_number("n_sims", n_sims, 9, MAX_SIMS)
-    require_enough_draws("n_sims", count, min(sizes))
-    draws = simulated_draws(
-        n, k, options, count, seed_or_fresh(seed), seed is not None, Engine(threads, progress)
+    calibration = Calibration.checked(
+        "simulated", ("n_sims", n_sims), min(sizes), seed, Engine(threads, progress)
     )
+    draws = simulated_draws(n, k, options, (), calibration)
     return pd.DataFrame(draws.critical_values(sizes), index=STATISTICS, columns=sizes)

@@ -1,4 +1,4 @@
-"""The figure of a break test."""
+"""The figures of the residual-based tests."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def plot_breaks(result: ResidualOutcome, figsize: Size | None = None) -> Figure:
-    y, count, critical = result._panel.values[:, 0], result["breaks"], result.critical_values
+    y, count, critical = result._panel.values[:, 0], result._options.breaks, result.critical_values
     fitted, edges = y - result.residuals.to_numpy(), [0, *result._break_rows(0), len(y)]
     with panels(4, 1, figsize, 1.55, TEST_NAMES[count]) as (figure, (top, *lower)):
         x = time_axis(top, result.index, 8)
@@ -68,4 +68,17 @@ def plot_breaks(result: ResidualOutcome, figsize: Size | None = None) -> Figure:
         )
         figure.align_ylabels(lower)
         legend_below(figure, list(legend.values()), list(legend))
+    return figure
+
+
+def plot_relation(result: ResidualOutcome, figsize: Size | None = None) -> Figure:
+    y, residuals = result._panel.values[:, 0], result.residuals.to_numpy()
+    with panels(2, 1, figsize, 1.9) as (figure, (top, bottom)):
+        x = time_axis(top, result.index, 8)
+        lines = top.plot(x, y, color=GREY) + top.plot(x, y - residuals, "--", color=VERMILION)
+        set_title(top, result._panel.names[0], 80)
+        bottom.plot(time_axis(bottom, result.index, 8), residuals, color=BLUE)
+        bottom.axhline(0, color="black", linewidth=0.8)
+        set_title(bottom, "Residual")
+        legend_below(figure, lines, ["Data", "Fit"])
     return figure

@@ -17,6 +17,8 @@ MAX_REGRESSORS = 20
 # By the number of breaks.
 MAX_ROWS = {1: 200_000, 2: 20_000}
 _MAX_LAG = 100
+# The `ic` that takes `pmax` lags without a choice.
+FIXED_LAG = 4
 
 
 def _rounded(value: float) -> int:
@@ -47,6 +49,12 @@ def _model_number(model: object) -> int:
     raise InputError(f"unknown model {shown(model)}; use 1, 2 or 3, or C, C/T or C/S")
 
 
+def _bandwidth(n: int, bwl: object) -> float:
+    if bwl is None:
+        return float(_rounded(4 * (n / 100) ** (2 / 9)))
+    return number("bwl", bwl, -1e-300, max(n / 2, 1))
+
+
 def search_options(
     n: int,
     k: int,
@@ -67,15 +75,10 @@ def search_options(
         )
     if k > MAX_REGRESSORS:
         raise InputError(f"the break tests take at most {MAX_REGRESSORS} regressors, not {k}")
-    bandwidth = (
-        _rounded(4 * (n / 100) ** (2 / 9))
-        if bwl is None
-        else number("bwl", bwl, -1e-300, max(n / 2, 1))
-    )
     options = SearchOptions(
         count,
         _model_number(model),
-        float(bandwidth),
+        _bandwidth(n, bwl),
         whole_number("ic", ic, 1, 3),
         whole_number("pmax", pmax, 0, _MAX_LAG),
         whole_number("varm", varm, 1, 7),
@@ -102,3 +105,27 @@ def search_options(
             "longer sample"
         )
     return options
+
+
+def stable_options(
+    n: int, k: int, terms: int, lags: object, max_lags: object, bwl: object, varm: object
+) -> SearchOptions:
+    """The options of the test without a break: `lags`, or else AIC's choice up to `max_lags`."""
+    if k > MAX_REGRESSORS:
+        raise InputError(f"the test takes at most {MAX_REGRESSORS} regressors, not {k}")
+    if n < k + terms + 12:
+        raise InputError(
+            f"too few rows: {k} regressors and these terms need at least {k + terms + 12}, and "
+            f"the data have {n}"
+        )
+    most = min(_MAX_LAG, (n - 10) // 2)
+    longest = min(most, whole_number("max_lags", max_lags, 0, _MAX_LAG))
+    return SearchOptions(
+        0,
+        1,
+        _bandwidth(n, bwl),
+        1 if lags is None else FIXED_LAG,
+        longest if lags is None else whole_number(f"lags (with {n} rows)", lags, 0, most),
+        whole_number("varm", varm, 1, 7),
+        0.15,
+    )

@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator, Mapping
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..base.checks import Floats, choice
-from ..base.monte_carlo import upper_p_values
+from ..base.checks import Floats
+from ..base.errors import InputError
+from ..base.linalg import half_lives
+from ..base.models import Term
+from ..base.monte_carlo import joint_scores, upper_p_values
+from ..base.terms import trend_terms
 from ..data.series import Panel
-from .calibration import NullDraws
-from .options import MODEL_NAMES, STATISTICS, SearchOptions
+from ..document.content import listed
+from ..null.calibration import NullDraws
+from ..unit_roots.testing import looks_stationary, screening_calibration
+from .long_run import LongRunResult, estimate_long_run
+from .options import STATISTICS, SearchOptions
 from .printed import SIZES, printed_values
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ResidualOutcome(Mapping[str, Any]):
+class ResidualOutcome(ABC):
     _panel: Panel
     _options: SearchOptions
     _winners: list[tuple[float, int, int, int]]
@@ -32,44 +36,17 @@ class ResidualOutcome(Mapping[str, Any]):
     inference: str
     sig_level: float
     seed: int
+    _warnings: tuple[str, ...] = ()
+    # Of the test without a break.
+    _terms: tuple[Term, ...] = ()
 
     @property
     def _printed(self) -> Floats | None:
-        return printed_values(self._options.breaks, self._options.model, len(self._panel.names) - 1)
+        breaks, model = self._options[:2]
+        return printed_values(breaks, model, len(self._panel.names) - 1) if breaks else None
 
     def _break_rows(self, position: int) -> tuple[int, ...]:
-        return self._winners[position][1:3][-self._options.breaks :]
-
-    @functools.cached_property
-    def _entries(self) -> dict[str, Any]:
-        options, printed = self._options, self._printed
-        entries: dict[str, Any] = {}
-        for position, name in enumerate(STATISTICS):
-            entries[f"{name}_min"] = self._winners[position][0]
-            for key, rows in zip(
-                ("TB",) if options.breaks == 1 else ("TB1", "TB2"), self._break_rows(position)
-            ):
-                entries[f"{key}_{name.lower()}"] = rows
-        for key, row in (("cv_adf_zt", 0), ("cv_za", 2)):
-            entries[key] = (
-                None if printed is None else dict(zip(("1%", "5%", "10%"), printed[row].tolist()))
-            )
-        entries |= {
-            "n": len(self._panel),
-            "k": len(self._panel.names) - 1,
-            "model_name": MODEL_NAMES[options.model - 1],
-        }
-        bandwidth = int(options.bwl) if options.bwl.is_integer() else options.bwl
-        return entries | options._asdict() | {"bwl": bandwidth, "lag_adf": self._winners[0][3]}
-
-    def __getitem__(self, key: str) -> Any:
-        return self._entries[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
+        return self._winners[position][3 - self._options.breaks : 3]
 
     @property
     def statistics(self) -> pd.Series[float]:
@@ -102,6 +79,24 @@ class ResidualOutcome(Mapping[str, Any]):
         values = self.critical_values
         return None if values is None else self.statistics < values[self.sig_level]
 
+    @functools.cached_property
+    def p_value(self) -> float | None:
+        """The rank of the mean of the three standardised statistics among the replications. It
+        decides. None with ``inference="table"``."""
+        if self._draws is None:
+            return None
+        observed = np.array([winner[0] for winner in self._winners])
+        scores = -joint_scores(self._draws.values, observed).mean(axis=1)
+        return float(upper_p_values(scores[1:], scores[0]))
+
+    @property
+    def cointegrated(self) -> bool | None:
+        """Whether `p_value` is at most `sig_level`; by the printed values, whether two of the
+        three statistics reject."""
+        if self.p_value is not None:
+            return self.p_value <= self.sig_level
+        return None if self.rejected is None else bool(self.rejected.sum() >= 2)
+
     @property
     def index(self) -> pd.Index[Any]:
         """The dates, or row numbers from one."""
@@ -112,51 +107,68 @@ class ResidualOutcome(Mapping[str, Any]):
         )
 
     @property
-    def break_dates(self) -> dict[str, tuple[Any, ...]]:
-        """For each statistic, the last observation before each break. The minimising candidate
-        is often an observation or two off the true date."""
-        return {
-            name: tuple(self.index[rows - 1] for rows in self._break_rows(position))
-            for position, name in enumerate(STATISTICS)
-        }
+    def half_life(self) -> float:
+        """The rows in which a deviation halves, from the residuals' first autoregression."""
+        u = self._fit()[1]
+        return float(half_lives(np.array(u[1:] @ u[:-1] / (u[:-1] @ u[:-1]))))
 
-    def regression(self, statistic: str = "ADF") -> tuple[pd.DataFrame, pd.Series[float]]:
-        """The coefficients by regime, and the residuals, at one statistic's breaks. A regressor
-        that is constant within a regime gets a slope of zero there."""
-        names = [name.lower() for name in STATISTICS]
-        breaks = self._break_rows(names.index(choice("statistic", statistic, names)))
-        n, model = len(self._panel), self._options.model
-        y, x = self._panel.values[:, 0], self._panel.values[:, 1:]
-        if model == 2:
-            x = np.column_stack([np.arange(1, n + 1), x])
-        regime = np.searchsorted(breaks, np.arange(n), side="right")
-        members = [regime == number for number in range(len(breaks) + 1)]
-        # Measuring each regime from its first row and its mean removes the intercepts exactly.
-        within = np.column_stack([y, x])
-        for rows in members:
-            within[rows] -= within[rows][0]
-            within[rows] -= within[rows].mean(axis=0)
-        records, residuals = [], np.empty(n)
-        for rows in members:
-            sample = within[rows] if model == 3 else within
-            scale = np.maximum(np.linalg.norm(sample[:, 1:], axis=0), 1e-300)
-            slopes = np.linalg.lstsq(sample[:, 1:] / scale, sample[:, 0], rcond=1e-12)[0] / scale
-            residuals[rows] = within[rows, 0] - within[rows, 1:] @ slopes
-            records.append([y[rows].mean() - x[rows].mean(axis=0) @ slopes, *slopes])
-        columns = ["const", *["trend"] * (model == 2), *self._panel.names[1:]]
-        return (
-            pd.DataFrame(
-                records, index=pd.RangeIndex(1, len(members) + 1, name="regime"), columns=columns
-            ),
-            pd.Series(residuals, index=self._panel.index, name="residual"),
-        )
-
-    @property
-    def coefficients(self) -> pd.DataFrame:
-        """A row per regime, at the ADF breaks."""
-        return self.regression()[0]
+    @abstractmethod
+    def _fit(self) -> tuple[Floats, Floats]:
+        """The least-squares coefficients and residuals."""
 
     @property
     def residuals(self) -> pd.Series[float]:
-        """At the ADF breaks."""
-        return self.regression()[1]
+        """Of the least-squares fit, at the ADF breaks if there are any."""
+        return pd.Series(self._fit()[1], index=self._panel.index, name="residual")
+
+    @property
+    def _regression_terms(self) -> tuple[Term, ...]:
+        return (
+            trend_terms("ct" if self._options.model == 2 else "c")
+            if self._options.breaks
+            else self._terms
+        )
+
+    @functools.cached_property
+    def long_run(self) -> LongRunResult | None:
+        """The relation by DOLS, whose standard errors are valid under cointegration; None where
+        the sample cannot carry it."""
+        shifts = "all" if self._options.model == 3 else "constant"
+        try:
+            return estimate_long_run(
+                self._panel, "dols", self._regression_terms, self._break_rows(0), shifts
+            )
+        except InputError:
+            return None
+
+    @functools.cached_property
+    def _stationary_y(self) -> bool:
+        """Only a rejection can be due to it, so only then is it tested."""
+        y, calibration = self._panel.values[:, 0], screening_calibration(0.01)
+        return bool(self.cointegrated) and looks_stationary(y, self._regression_terms, calibration)
+
+    @functools.cached_property
+    def notes(self) -> list[str]:
+        """Reasons to doubt the result, as the summary prints them."""
+        notes, names = list(self._warnings), self._panel.names
+        if self._draws is None:
+            notes.append(
+                'The printed values do not hold their level in most samples; inference="bootstrap" '
+                "does."
+            )
+        else:
+            notes += self._draws.notes(len(self._panel))
+        if self._stationary_y:
+            notes.append(
+                f"{names[0]} looks stationary by itself, so its residual is stationary whatever "
+                "the regressors are."
+            )
+        elif self.cointegrated:
+            terms, calibration = self._regression_terms, screening_calibration(0.01)
+            columns = zip(names[1:], self._panel.values[:, 1:].T)
+            if found := [name for name, x in columns if looks_stationary(x, terms, calibration)]:
+                notes.append(
+                    f"Among the regressors, {listed(found)} may be stationary; `ardl_bounds` "
+                    "allows for mixed orders."
+                )
+        return notes

@@ -1,30 +1,41 @@
-"""The description of a break test."""
+"""The description of a residual-based test."""
 
 from __future__ import annotations
 
 import itertools
+import math
 from typing import Any
 
+import pandas as pd
+
 from ..base.dates import row_labels, span_label
+from ..base.terms import describe_terms
 from ..document.content import (
     Column,
     Document,
     Table,
     fixed,
+    in_brackets,
     listed,
     p_value_text,
     percent,
     significant,
 )
+from ..null.calibration import describe_draws
+from .options import FIXED_LAG, MODEL_NAMES
 from .outcome import ResidualOutcome
 
-TEST_NAMES = {1: "Gregory-Hansen test, one break", 2: "Hatemi-J test, two breaks"}
+TEST_NAMES = (
+    "Engle-Granger and Phillips-Ouliaris test",
+    "Gregory-Hansen test, one break",
+    "Hatemi-J test, two breaks",
+)
 _LAG_RULES = ("AIC", "BIC", "the last significant lag")
 _VARIANCES = ("bandwidth {bwl:g}", "prewhitened", "Kurozumi's bandwidth")
 _SIZES = ("1%", "5%", "10%")
 
 
-def _break_labels(result: ResidualOutcome, position: int) -> list[str]:
+def break_labels(result: ResidualOutcome, position: int) -> list[str]:
     return row_labels(result._panel.index, [rows - 1 for rows in result._break_rows(position)])
 
 
@@ -38,22 +49,23 @@ def _statistics(result: ResidualOutcome) -> Table:
         }
         | {
             f"break_{number}": label
-            for number, label in enumerate(_break_labels(result, position), 1)
+            for number, label in enumerate(break_labels(result, position), 1)
         }
         for position, (name, value) in enumerate(result.statistics.items())
     ]
     columns = [Column("statistic", "Statistic"), Column("value", "Value", fixed(3))]
     columns += [
         Column(f"break_{number}", f"End of regime {number}", str)
-        for number in range(1, result["breaks"] + 1)
+        for number in range(1, result._options.breaks + 1)
     ]
     columns += [Column("p_value", "p-value", p_value_text)] * (p_values is not None)
     marked = [] if rejected is None else rejected.tolist()
     note = (
         f"* rejected at {percent(result.sig_level)}. " * any(marked)
-        + "Break dates are approximate."
+        + "Break dates are approximate. " * bool(result._options.breaks)
+        + "One p-value for all three decides." * (p_values is not None)
     )
-    return Table("statistics", "H0: no cointegration", columns, records, note, marked)
+    return Table("statistics", "H0: no cointegration", columns, records, note.strip(), marked)
 
 
 def _critical_values(result: ResidualOutcome) -> Table:
@@ -69,9 +81,11 @@ def _critical_values(result: ResidualOutcome) -> Table:
             for record, row in zip(records, values.tolist()):
                 record.update(zip((prefix + size for size in _SIZES), row))
     note = "The printed values decide." if calibrated is None else "The calibrated values decide."
-    if result._printed is None:
+    if not result._options.breaks:
+        note = ""
+    elif result._printed is None:
         note = "The printed tables stop at four regressors." + f" {note}" * (calibrated is not None)
-    elif result["breaks"] == 2 and result["model"] != 3:
+    elif result._options.breaks == 2 and result._options.model != 3:
         note += " Hatemi-J prints values for model 3 only."
     return Table(
         "critical_values",
@@ -82,99 +96,105 @@ def _critical_values(result: ResidualOutcome) -> Table:
     )
 
 
-def _coefficients(result: ResidualOutcome) -> Table:
-    coefficients, edges = result.coefficients, [0, *result._break_rows(0), result["n"]]
+def _coefficients(result: ResidualOutcome, fitted: pd.DataFrame) -> Table:
+    """`fitted` has a row of least-squares coefficients for each regime."""
+    panel, breaks, long_run = result._panel, result._break_rows(0), result.long_run
     columns = [Column("variable", "Variable")]
-    columns += [
-        Column(f"regime_{number}", span_label(result._panel.index, start, end - 1), significant)
-        for number, (start, end) in enumerate(itertools.pairwise(edges), 1)
+    records: list[dict[str, Any]] = [{"variable": name} for name in fitted.columns]
+    spans = [
+        span_label(panel.index, start, end - 1)
+        for start, end in itertools.pairwise([0, *breaks, len(panel)])
     ]
-    records = [
-        dict(zip((column.key for column in columns), [name, *values]))
-        for name, values in zip(coefficients.columns, coefficients.to_numpy().T.tolist())
-    ]
-    return Table("coefficients", "Coefficients by regime, at the ADF breaks", columns, records)
+    for regime, span in enumerate(spans):
+        suffix = f"_{regime + 1}" * bool(breaks)
+        parts: list[tuple[Column, Any]] = [
+            (
+                Column(
+                    f"regime{suffix}" if breaks else "ols", span if breaks else "OLS", significant
+                ),
+                fitted.iloc[regime],
+            )
+        ]
+        if long_run is not None:
+            estimates, errors = long_run._in_regime(regime)
+            parts += [
+                (Column(f"dols{suffix}", "DOLS", significant), estimates),
+                (Column(f"se{suffix}", "(s.e.)", in_brackets), errors),
+            ]
+        for column, values in parts:
+            columns.append(column)
+            for record, value in zip(records, values.tolist()):
+                record[column.key] = value
+    title = "Coefficients by regime, at the ADF breaks" if breaks else "Coefficients"
+    note = "The DOLS errors hold only if the series are cointegrated" + (
+        ", and take the breaks as known." if breaks else "."
+    )
+    if long_run is None:
+        note = "There are too few rows, or too little variation, for DOLS standard errors."
+    return Table("coefficients", title, columns, records, note)
 
 
 def _verdict(result: ResidualOutcome) -> str:
-    if (rejected := result.rejected) is None:
-        return 'There is no printed table for this many regressors; use inference="simulated".'
-    opening = (
-        f"At the {percent(result.sig_level)} level, by the "
-        f"{'printed' if result._draws is None else 'calibrated'} values,"
-    )
-    yes, no = (
-        [str(name) for name, flag in rejected.items() if flag == wanted] for wanted in (True, False)
-    )
-    if not yes:
-        return f"{opening} no statistic rejects: there is no evidence of cointegration."
-    if no:
+    if result.cointegrated is None:
+        return 'There is no printed table for this many regressors; use inference="bootstrap".'
+    basis = "by the printed values" if result.p_value is None else f"with p = {result.p_value:.3g}"
+    opening = f"At the {percent(result.sig_level)} level, {basis},"
+    if not result.cointegrated:
+        return f"{opening} there is no evidence of cointegration."
+    if result._stationary_y:
         return (
-            f"{opening} the statistics disagree: cointegration is found by {listed(yes)}, but not "
-            f"by {listed(no)}."
+            f"{opening} the test rejects, but {result._panel.names[0]} looks stationary by itself, "
+            "so this is no evidence of a long-run relation."
         )
-    return (
-        f"{opening} all three statistics reject: the series are cointegrated, allowing for breaks "
-        f"near {listed(_break_labels(result, 0))}."
-    )
+    dates = break_labels(result, 0)
+    ending = f", allowing for breaks near {listed(dates)}" if dates else ""
+    return f"{opening} the series are cointegrated{ending}."
 
 
-def break_test(result: ResidualOutcome) -> Document:
-    panel, draws, varm = result._panel, result._draws, result["varm"]
+def residual_test(result: ResidualOutcome, fitted: pd.DataFrame) -> Document:
+    panel, draws, options = result._panel, result._draws, result._options
     variance = "no correction"
-    if varm > 1:
+    if options.varm > 1:
         variance = (
-            f"{('Bartlett', 'quadratic spectral')[varm % 2]}, "
-            f"{_VARIANCES[varm // 2 - 1].format(bwl=result['bwl'])}"
+            f"{('Bartlett', 'quadratic spectral')[options.varm % 2]}, "
+            f"{_VARIANCES[options.varm // 2 - 1].format(bwl=options.bwl)}"
         )
-    inference, notes = "printed table", []
-    if draws is None:
-        notes.append(
-            'The printed values do not hold their level in most samples; inference="simulated" '
-            "does."
-        )
-    else:
-        source = (
-            "simulated random walks"
-            if result.inference == "simulated"
-            else "wild bootstrap samples"
-        )
-        inference = f"{len(draws.values):,} {source}, seed {result.seed}"
-        if len(draws.lengths) > 1:
-            notes.append(
-                f"The null law was calibrated on shorter walks, of {draws.lengths[0]:,} and "
-                f"{draws.lengths[1]:,} rows, and extrapolated to {len(panel):,}."
-            )
+    lags = str(result._winners[0][3])
+    if options.ic != FIXED_LAG:
+        lags += f", chosen up to {options.pmax} by {_LAG_RULES[options.ic - 1]}"
+    half_life = result.half_life
     return Document(
-        TEST_NAMES[result["breaks"]],
+        TEST_NAMES[options.breaks],
         [
             ("Regression", f"{panel.names[0]} on {', '.join(panel.names[1:])}"),
             (
                 "Sample",
-                f"{span_label(panel.index, 0, len(panel) - 1)} (n = {len(panel)}), trimming "
-                f"{result['trimm']:g}",
+                f"{span_label(panel.index, 0, len(panel) - 1)} (n = {len(panel)})"
+                + f", trimming {options.trimm:g}" * bool(options.breaks),
             ),
-            ("Model", result["model_name"]),
-            (
-                "ADF lags",
-                f"{result['lag_adf']}, chosen up to {result['pmax']} by "
-                f"{_LAG_RULES[result['ic'] - 1]}",
-            ),
+            ("Model", MODEL_NAMES[options.model - 1])
+            if options.breaks
+            else ("Terms", describe_terms(result._terms)),
+            ("ADF lags", lags),
             ("Long-run variance", variance),
-            ("Inference", inference),
+            ("Half-life", f"{half_life:.1f} rows" if math.isfinite(half_life) else "none"),
+            (
+                "Inference",
+                "printed table"
+                if draws is None
+                else describe_draws(result.inference, len(draws.values), result.seed),
+            ),
         ],
-        [_statistics(result), _critical_values(result), _coefficients(result)],
-        notes=notes,
+        [_statistics(result), _critical_values(result), _coefficients(result, fitted)],
+        notes=result.notes,
         verdict=_verdict(result),
         data={
-            **result,
             "inference": result.inference,
             "sig_level": result.sig_level,
             "seed": result.seed,
+            "p_value": result.p_value,
+            "cointegrated": result.cointegrated,
+            "half_life": half_life,
             "p_values": None if result.p_values is None else result.p_values.to_dict(),
-            "break_dates": {
-                name: _break_labels(result, position)
-                for position, name in enumerate(result.statistics.index)
-            },
         },
     )

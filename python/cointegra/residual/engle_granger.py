@@ -1,0 +1,101 @@
+"""The Engle-Granger and Phillips-Ouliaris tests."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import _core
+from ..base.engine import Engine
+from ..base.errors import InputError
+from ..base.terms import count_terms, orthonormal_terms, trend_terms
+from ..null.calibration import Calibration
+from .calibration import calibrate
+from .options import stable_options
+from .regression import combine, first_dependent, least_squares, require_independent
+from .results import EngleGrangerResult
+
+
+def coint_engle_granger(
+    y: object,
+    x: object,
+    trend: str = "c",
+    *,
+    lags: int | None = None,
+    n: int = 0,
+    inference: str = "bootstrap",
+    n_sims: int = 999,
+    max_lags: int = 8,
+    bwl: float | None = None,
+    varm: int = 2,
+    sig_level: float = 0.05,
+    seed: int | None = 0,
+    threads: int | None = None,
+    progress: bool | None = None,
+) -> EngleGrangerResult:
+    """Test H0: no cointegration, against a stationary u in y_t = terms + β′x_t + u_t.
+
+    ADF is Engle and Granger's statistic on the residuals, and Zt and Za are Phillips and
+    Ouliaris's. One p-value combines the three.
+
+    Parameters
+    ----------
+    y, x
+        The dependent series, and one or more regressors on the same rows.
+    trend, n
+        "n" (no terms), "c" (a constant), "ct" (and a trend) or "ctt" (and its square), and the
+        Fourier frequencies.
+    lags, max_lags
+        The ADF lag, or else the largest that AIC may choose.
+    inference, n_sims
+        "bootstrap" copies the data's short-run dynamics and volatility, and "simulated" draws
+        Gaussian random walks, `n_sims` times.
+    bwl, varm
+        The long-run variance of Zt and Za, as in `coint_hatemi_j`; by default Bartlett's.
+    sig_level
+        The level of the verdict.
+    seed, threads, progress
+        The random seed (None for a fresh one), the threads (default: all cores), and whether to
+        show a bar (default: after a second, on a terminal).
+
+    Returns
+    -------
+    EngleGrangerResult
+        `p_value`, `cointegrated`, `statistics`, `coefficients`, `residuals`, `half_life`, and
+        `long_run` with valid standard errors.
+
+    Examples
+    --------
+    >>> money = ci.load_dataset("danish")
+    >>> result = ci.coint_engle_granger(money["lrm"], money[["lry", "ibo", "ide"]])
+    >>> list(result.statistics.index)
+    ['ADF', 'Zt', 'Za']
+    """
+    panel, terms = combine(y, x), trend_terms(trend, n)
+    rows, k = len(panel), len(panel.names) - 1
+    options = stable_options(rows, k, len(terms), lags, max_lags, bwl, varm)
+    calibration = Calibration.checked(
+        inference, ("n_sims", n_sims), sig_level, seed, Engine(threads, progress)
+    )
+    basis = orthonormal_terms(terms, rows)
+    require_independent(panel, basis)
+    if first_dependent(np.hstack([basis, panel.values[:, ::-1]])) is not None:
+        raise InputError(
+            "exact fit: y is a linear function of the regressors and the terms, so there is no "
+            "residual to test"
+        )
+    values = panel.values - panel.values.mean(axis=0) * bool(count_terms(terms, "power"))
+    statistics, lag = _core.test_stable(values, basis, options)
+    errors = least_squares(np.hstack([basis, values[:, 1:]]), values[:, 0])[1]
+    draws, warnings = calibrate(values, errors, options, terms, calibration)
+    return EngleGrangerResult(
+        panel,
+        options,
+        [(value, 0, 0, lag) for value in statistics],
+        np.empty((2, 0, 3)),
+        draws,
+        calibration.method,
+        calibration.sig_level,
+        calibration.seed,
+        warnings,
+        terms,
+    )
