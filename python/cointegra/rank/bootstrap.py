@@ -16,10 +16,15 @@ from .estimates import Estimates, estimate_at_rank
 from .regression import Regression
 
 
+def fixed_terms(design: Design) -> tuple[Floats, Floats]:
+    """The columns of Z2 and of Z1 that stay as they are in every replication."""
+    return design.z2[:, design.lagged :], design.z1[:, design.p :]
+
+
 def fitted_process(fit: Estimates, shocks: str) -> ErrorCorrection:
     design = fit.regression.design
     p, lagged = design.p, design.lagged
-    unrestricted, restricted = design.z2[:, lagged:], design.z1[:, p:]
+    unrestricted, restricted = fixed_terms(design)
     impact = fit.relations @ fit.alpha.T
     return ErrorCorrection(
         fit.rank,

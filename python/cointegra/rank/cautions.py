@@ -2,28 +2,49 @@
 
 from __future__ import annotations
 
-import numpy as np
+import functools
 
-from ..document.content import percent
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtri
+
+from ..base.checks import Floats
+from ..base.errors import SmallSampleWarning
+from ..base.models import ModelSpec
+from ..document.content import listed, percent
+from ..null.assumptions import BRIDGE_CRITICAL_VALUE, variance_shifts
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
-from .inference import Inference
+from .inference import Inference, LimitLaws, likely_level
 from .regression import Regression
+from .restrictions import stationarity_p_values
 
-# The 1% point of the supremum of a Brownian bridge.
-_BRIDGE_CRITICAL_VALUE = 1.628
 # A column whose squares are this concentrated is in effect a few impulse dummies.
 _IMPULSE_ROWS = 5
 
 
-def small_sample(design: Design, likely_level: float, sig_level: float) -> str | None:
-    if likely_level <= 2 * sig_level:
-        return None
-    return (
-        f"With {design.rows} observations for {design.p} series and k = {design.k}, the limit law "
-        f"is unreliable: this {percent(sig_level)} test may reject roughly {likely_level:.0%} of "
-        'true nulls. Use inference="bootstrap".'
-    )
+def about_limit_law(
+    regression: Regression, laws: LimitLaws, sig_level: float
+) -> list[tuple[str, type[Warning]]]:
+    """The warnings that come at the call."""
+    design = regression.design
+    found: list[tuple[str, type[Warning]]] = []
+    if (level := likely_level(design, laws, sig_level)) > 2 * sig_level:
+        text = (
+            f"With {design.rows} observations for {design.p} series and k = {design.k}, the limit "
+            f"law is unreliable: this {percent(sig_level)} test may reject roughly {level:.0%} of "
+            'true nulls. Use inference="bootstrap".'
+        )
+        found.append((text, SmallSampleWarning))
+    if names := persistent_exog(design):
+        text = (
+            f"The exog columns {names} look like steps or trends, which invalidate the limit law. "
+            "Give an I(1) series as weakly_exogenous=, and a step as breaks=."
+        )
+        found.append((text, UserWarning))
+    if drift := missing_drift(regression):
+        found.append((drift, UserWarning))
+    return found
 
 
 def about_bootstrap(inference: Inference) -> list[str]:
@@ -44,45 +65,69 @@ def about_bootstrap(inference: Inference) -> list[str]:
     return cautions
 
 
-def variance_shifts(regression: Regression) -> bool:
-    """A 1% CUSUM test on the squared length of the whitened, unrestricted residuals."""
-    residuals = estimate_at_rank(regression, regression.design.p).residuals
-    squares = (np.linalg.qr(residuals)[0] ** 2).sum(axis=1)
-    excursion = np.abs(np.cumsum(squares - squares.mean())).max()
-    return bool(excursion > _BRIDGE_CRITICAL_VALUE * squares.std() * np.sqrt(len(squares)))
+def _impulses(columns: Floats) -> NDArray[np.bool_]:
+    few: NDArray[np.bool_] = (columns != 0).sum(axis=0) <= _IMPULSE_ROWS
+    return few
+
+
+def missing_drift(regression: Regression) -> str | None:
+    design, wald = regression.design, regression.spectrum.drift
+    if wald is None or design.weak or wald > _drift_critical_value(design.p):
+        return None
+    return _drift_warning(design.spec)
+
+
+@functools.cache
+def _drift_critical_value(p: int) -> float:
+    return float(chdtri(p, 0.05))
+
+
+@functools.lru_cache(maxsize=16)
+def _drift_warning(spec: ModelSpec) -> str:
+    trend, simpler = ("quadratic trend", 3) if spec.z2_trend else ("drift", 1)
+    return (
+        f"The series show no clear {trend}, which the limit law of model {spec.key} needs; without "
+        f'one it overstates the rank. Use model {simpler}, or inference="wild".'
+    )
 
 
 def persistent_exog(design: Design) -> list[str]:
-    """Columns that move the limit law: steps, trends and I(1) series, but not impulses or noise.
+    """Steps, trends and I(1) series, but not impulses or stationary series.
 
-    They are told by partial sums that grow faster than √T. Without a free constant to absorb
+    They are smooth, and their partial sums grow faster than √T. Without a free constant to absorb
     it, a nonzero mean counts too.
     """
     if design.exog is None:
         return []
     values = design.exog.values[design.k :]
-    impulses = (values != 0).sum(axis=0) <= _IMPULSE_ROWS
+    impulses = _impulses(values)
     if design.spec.z2_constant:
         values = values - values.mean(axis=0)
-    persistent = np.abs(values.cumsum(axis=0)).max(
-        axis=0
-    ) > _BRIDGE_CRITICAL_VALUE * np.linalg.norm(values, axis=0)
+    excursions = np.abs(values.cumsum(axis=0)).max(axis=0) / np.linalg.norm(values, axis=0)
+    # 2T(1 − ρ) for a first-order autoregression, and small for a step or a walk.
+    roughness = len(values) * (np.diff(values, axis=0) ** 2).sum(axis=0) / (values**2).sum(axis=0)
+    persistent = ((excursions > BRIDGE_CRITICAL_VALUE) & (roughness < 30)) | (excursions > 5)
     return [name for name, flagged in zip(design.exog.names, persistent & ~impulses) if flagged]
 
 
 def about_model(regression: Regression, method: str, estimates: Estimates | None) -> list[str]:
     design, cautions = regression.design, []
     limit_law = method in ("asymptotic", "gamma")
-    if method != "wild" and variance_shifts(regression):
+    if method != "wild" and variance_shifts(estimate_at_rank(regression, design.p).residuals):
         cautions.append(
             "The residual variance shifts over the sample, which makes this test reject too "
             'often. Use inference="wild".'
         )
-    if design.exog is not None and limit_law:
+    if limit_law and design.exog and not _impulses(design.exog.values[design.k :]).all():
         cautions.append(
-            "The limit law holds with impulse dummies and stationary, mean-zero series in exog, "
-            "but not with step dummies or I(1) series; for those use breaks= or "
-            'inference="bootstrap".'
+            "The limit law holds with seasonal and impulse dummies only. Any other column of exog "
+            "changes it, even a stationary one, whose sums enter the common trends. Use "
+            'inference="wild".'
+        )
+    if limit_law and design.weak and design.spec.drift_term is not None:
+        cautions.append(
+            f"With weakly exogenous series, the limit law of model {design.spec.key} assumes that "
+            'their drift dominates. Use model 3, or inference="wild".'
         )
     if design.n and design.period and limit_law and abs(design.period / design.rows - 1) > 0.15:
         cautions.append(
@@ -92,6 +137,37 @@ def about_model(regression: Regression, method: str, estimates: Estimates | None
     if estimates is not None and (rows := estimates.better_normalization()):
         better = [design.panel.names[row] for row in rows]
         cautions.append(
-            f"The normalising series hardly enter the relations; normalize={better} reads better."
+            f"The normalising series hardly enter the relations, so the equations are solved for "
+            f"{listed(better)} instead; normalize={better} does the same for the tables."
+        )
+    return cautions
+
+
+def stationary_series(regression: Regression, rank: int) -> list[str]:
+    """The series that may each be one of the relations, by themselves."""
+    if not 0 < rank < len(regression.design.series_names):
+        return []
+    p_values = stationarity_p_values(regression, rank)
+    likeliest = sorted(np.argsort(-p_values)[:rank])
+    return [regression.design.panel.names[row] for row in likeliest if p_values[row] > 0.01]
+
+
+def about_orders(regression: Regression, rank: int | None) -> list[str]:
+    """Signs that some series is not I(1)."""
+    if rank is None:
+        return []
+    design, cautions = regression.design, []
+    if names := stationary_series(regression, rank):
+        cautions.append(
+            f"Stationarity is not rejected for {listed(names)}. A stationary series is a relation "
+            "by itself, and adds to the rank without being cointegrated with anything."
+        )
+    distances = np.sort(np.abs(1 - estimate_at_rank(regression, rank).companion_roots()))
+    extra = distances[design.p - rank :]
+    if (extra < min(20 / design.rows, 0.25)).any():
+        cautions.append(
+            f"Beside the {design.p - rank} unit roots of rank {rank}, the model has a root within "
+            f"{extra[0]:.2g} of one. A series may be I(2), or the rank too high; check the orders "
+            "of integration with a unit-root test."
         )
     return cautions

@@ -15,7 +15,13 @@ class Coefficients:
 
     @property
     def series_names(self) -> list[str]:
+        """The modelled series."""
         return list(self._regression.design.panel.names)
+
+    @property
+    def weakly_exogenous(self) -> list[str]:
+        """The series that the model conditions on. Their rows of `beta` come last."""
+        return list(self._regression.design.series_names[self._regression.design.p :])
 
     @property
     def z1_names(self) -> list[str]:
@@ -34,7 +40,7 @@ class Coefficients:
 
     def _rows(self, matrix: Floats, *kinds: str) -> Floats | None:
         """The rows for the series, or else for the restricted terms of these kinds."""
-        p, names = self._regression.design.p, self._regression.design.z1_names
+        p, names = len(self._regression.design.series_names), self._regression.design.z1_names
         if not kinds:
             return matrix[:p]
         rows = [row for row in range(p, len(names)) if names[row].startswith(kinds)]

@@ -4,24 +4,20 @@ from __future__ import annotations
 
 import functools
 import itertools
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-from pandas.errors import InvalidIndexError
 
-from ..base.checks import Floats, number, several, shown, whole_number
+from ..base.checks import Floats, number, whole_number
 from ..base.dates import month_numbers, months_apart, row_labels, timestamps
 from ..base.errors import InputError
-from ..base.models import MAX_DIMENSION, MODELS, Model, ModelSpec, Term, resolve_model
+from ..base.models import MAX_DIMENSION, MODELS, Model, ModelSpec, resolve_model
 from ..base.pickles import stored
-from ..base.terms import term_rows
-from ..data.series import Panel, as_panel
-from ..reading.periods import rows_within
+from ..base.terms import term_name, term_rows
+from ..data.break_dates import break_rows
+from ..data.series import Panel, as_panel, find_series
 
 MAX_LAG_ORDER = 100
 _MAX_CELLS = 200_000_000
@@ -33,8 +29,9 @@ _kept_terms = functools.lru_cache(maxsize=16)(term_rows)
 @stored
 @dataclass(eq=False)
 class Design:
-    """Z1 is X_{t-1} and the restricted terms. Z2 is the lagged differences, the unrestricted
-    terms, seasonal dummies, impulse dummies and `exog`, in that order. Z0 is ΔX_t."""
+    """Z1 is X_{t-1}, the weakly exogenous levels and the restricted terms. Z2 is the lagged
+    differences, the unrestricted terms, seasonal dummies, impulse dummies, the weakly exogenous
+    series' present and lagged differences and `exog`, in that order. Z0 is ΔX_t."""
 
     panel: Panel
     k: int
@@ -45,6 +42,7 @@ class Design:
     exog: Panel | None
     # The rows before each break.
     breaks: tuple[int, ...]
+    weak: Panel | None = None
 
     def __post_init__(self) -> None:
         self.p = p = len(self.panel.names)
@@ -53,7 +51,8 @@ class Design:
         dummies = self.seasons - 1 + self.k * len(self.breaks)
         exog = len(self.exog.names) if self.exog else 0
         # The columns of Z1 and of Z2.
-        self.widths = p + len(restricted), self.lagged + len(free) + dummies + exog
+        self.q = q = len(self.weak.names) if self.weak else 0
+        self.widths = p + q + len(restricted), self.lagged + len(free) + dummies + q * self.k + exog
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -71,16 +70,23 @@ class Design:
     def fixed_columns(self) -> Floats:
         """A row for each column that the series do not make: Z2's, and then Z1's."""
         (restricted, free), k = self.terms, self.k
-        if self.seasons == 1 and not (self.breaks or self.exog) and self.rows <= _KEPT_ROWS:
+        if (
+            self.seasons == 1
+            and not (self.breaks or self.exog or self.q)
+            and self.rows <= _KEPT_ROWS
+        ):
             return _kept_terms(free + restricted, self.rows, self.period)
         rows, edges = np.arange(k, len(self.panel)), tuple(before - k for before in self.breaks)
+        weak = self.weak.values if self.weak else self.panel.values[:, :0]
         season = (self._first_season() + rows) % self.seasons
         return np.vstack(
             [
                 term_rows(free, self.rows, self.period, edges),
                 (np.arange(self.seasons - 1)[:, None] == season) - 1 / self.seasons,
                 np.array(self._impulse_rows())[:, None] == rows,
+                *((weak[rows - lag] - weak[rows - lag - 1]).T for lag in range(k)),
                 *(self.exog.values[k:].T if self.exog else ()),
+                weak[rows - 1].T,
                 term_rows(restricted, self.rows, self.period, edges),
             ]
         ).copy()
@@ -117,17 +123,28 @@ class Design:
     def _impulse_rows(self) -> list[int]:
         return [before + lag for before in self.breaks for lag in range(self.k)]
 
+    @property
+    def series_names(self) -> tuple[str, ...]:
+        """The modelled series, and then the weakly exogenous ones."""
+        return self.panel.names + (self.weak.names if self.weak else ())
+
+    def weak_labels(self) -> list[str]:
+        """Of the weakly exogenous series' columns: those in Z2, and then the q in Z1."""
+        names, lags = self.series_names[self.p :], ["", *(f"(-{lag})" for lag in range(1, self.k))]
+        return [*(f"d.{name}{lag}" for lag in lags for name in names), *names]
+
     @functools.cached_property
     def z1_names(self) -> list[str]:
-        return [*self.panel.names, *map(_term_name, self.terms[0])]
+        return [*self.series_names, *map(term_name, self.terms[0])]
 
     @functools.cached_property
     def z2_names(self) -> list[str]:
         return [
             *(f"d.{name}(-{lag})" for lag in range(1, self.k) for name in self.panel.names),
-            *map(_term_name, self.terms[1]),
+            *map(term_name, self.terms[1]),
             *(f"season{season}" for season in range(1, self.seasons)),
             *(f"impulse {label}" for label in row_labels(self.panel.index, self._impulse_rows())),
+            *self.weak_labels()[: self.q * self.k],
             *(self.exog.names if self.exog else ()),
         ]
 
@@ -160,36 +177,6 @@ class Design:
         return self
 
 
-def _term_name(term: Term) -> str:
-    kind, index = term
-    if kind == "power":
-        return ("const", "trend")[index]
-    return {"regime": f"const{index + 1}", "regime_trend": f"trend{index + 1}"}.get(
-        kind, f"{kind}{index}"
-    )
-
-
-def _break_row(panel: Panel, value: Any) -> int:
-    """The number of rows up to and including a break."""
-    index, count, rows = panel.index, len(panel), 0
-    if isinstance(value, Integral) and not isinstance(value, bool) and 0 < int(value) < count:
-        rows = int(value)
-    elif isinstance(index, pd.DatetimeIndex):
-        # pandas would read "1982Q4" as a quarter of a fiscal year that it infers from the index.
-        with suppress(InputError):
-            rows = rows_within(index.tz_localize(None), count, value, "breaks").stop
-    elif index is not None:
-        with suppress(LookupError, TypeError, ValueError, OverflowError, InvalidIndexError):
-            label = str(value) if isinstance(index, pd.PeriodIndex) else value
-            rows = int(np.max(np.arange(1, count + 1)[index.get_loc(label)]))
-    if not 0 < rows < count:
-        raise InputError(
-            f"breaks: {shown(value)} is outside the sample; give the last observation of a regime, "
-            f"as an index label or as a count of rows from 1 to {count - 1}"
-        )
-    return rows
-
-
 def make_design(
     data: object,
     k: object,
@@ -199,6 +186,7 @@ def make_design(
     seasons: object = None,
     exog: object = None,
     breaks: object = None,
+    weakly_exogenous: object = None,
 ) -> Design:
     spec, frequencies = resolve_model(model, n)
     lag_order = whole_number("k (the VAR order in levels)", k, 1, MAX_LAG_ORDER)
@@ -212,13 +200,19 @@ def make_design(
     regressors = None if exog is None else as_panel(exog, "exog", "exog")
     if regressors:
         panel.require_same_rows(regressors, "data and exog")
-    given = [] if breaks is None else several("breaks", breaks, allow_empty=True)
+    given = break_rows(panel, breaks)
     if given and spec not in (MODELS["CONSTANT"], MODELS["LINEAR"]):
         raise InputError(
             f"breaks need model 1 (constant) or model 3 (linear), not model {spec.key}"
         )
-    if len(given) > 10:
-        raise InputError(f"breaks may list up to 10 dates, not {len(given)}")
+    weak = None
+    if weakly_exogenous is not None and (
+        chosen := find_series(panel.names, weakly_exogenous, "weakly_exogenous")
+    ):
+        if len(chosen) == len(panel.names):
+            raise InputError("weakly_exogenous names every series; leave at least one to model")
+        others = [column for column in range(len(panel.names)) if column not in chosen]
+        panel, weak = panel.select(others), panel.select(sorted(chosen))
     return Design(
         panel,
         lag_order,
@@ -227,7 +221,8 @@ def make_design(
         None if period is None else number("period", period, 2, 1e12),
         1 if seasons is None else whole_number("seasons", seasons, 1, 366),
         regressors,
-        tuple(sorted(_break_row(panel, value) for value in given)) if given else (),
+        given,
+        weak,
     ).checked()
 
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.checks import Floats, several, shown
+from ..base.checks import Floats
 from ..base.errors import InputError
 from ..base.linalg import r_factor
 from ..base.pickles import stored
@@ -16,6 +16,7 @@ from .regression import Regression
 _SINGULAR = 1e-8
 # Below this strength, a normalisation inflates the other coefficients fiftyfold.
 _WEAK = 0.02
+_MODEST, _CLEAR_T_RATIO = 0.3, 2.5
 
 
 @stored
@@ -73,9 +74,32 @@ class Estimates:
         return roots[np.argsort(-np.abs(roots), kind="stable")]
 
     def better_normalization(self) -> tuple[int, ...] | None:
-        """Series to normalise on instead, where the present ones hardly enter the relations."""
+        """Series to normalise on instead, where the present ones hardly enter the relations: by
+        a tiny weight, or by a modest one that cannot be told from zero."""
         basis = _series_basis(self.regression, self.relations)
-        return _strongest(basis) if _strength(basis, self.normalized_on) < _WEAK else None
+        strength, strongest = _strength(basis, self.normalized_on), _strongest(basis)
+        if strength >= _MODEST or set(strongest) == set(self.normalized_on):
+            return None
+        if strength < _WEAK:
+            return strongest
+        other = self.renormalized(strongest)
+        dropped = [row for row in self.normalized_on if row not in strongest]
+        added = [column for column, row in enumerate(strongest) if row not in self.normalized_on]
+        block = np.ix_(dropped, added)
+        ratios = np.abs(other.relations[block] / other.standard_errors[1][block])
+        return strongest if ratios.max(axis=1).min() < _CLEAR_T_RATIO else None
+
+    def renormalized(self, rows: tuple[int, ...]) -> Estimates:
+        block = self.relations[list(rows)]
+        relations = self.relations @ np.linalg.inv(block)
+        relations[list(rows)] = np.eye(self.rank)
+        return replace(
+            self,
+            normalized_on=rows,
+            alpha=self.alpha @ block.T,
+            relations=relations,
+            long_run=self.regression.design.z1 @ relations,
+        )
 
 
 def _inverse_lengths(matrix: Floats) -> Floats:
@@ -104,23 +128,6 @@ def _strongest(basis: Floats) -> tuple[int, ...]:
         direction = basis[rows[-1]] / np.linalg.norm(basis[rows[-1]])
         basis = basis - np.outer(basis @ direction, direction)
     return tuple(sorted(rows))
-
-
-def find_series(names: tuple[str, ...], normalize: object) -> tuple[int, ...]:
-    """The positions of the series in `normalize`, given by name or by position from zero."""
-    rows = []
-    for item in [] if normalize is None else several("normalize", normalize, allow_empty=True):
-        if str(item) in names:
-            rows.append(names.index(str(item)))
-        elif isinstance(item, int | np.integer) and 0 <= item < len(names):
-            rows.append(int(item))
-        else:
-            raise InputError(
-                f"normalize: there is no series {shown(item)}; choose from {', '.join(names)}"
-            )
-    if len(set(rows)) < len(rows):
-        raise InputError("normalize names a series twice, which is singular; name different series")
-    return tuple(rows)
 
 
 def estimate(

@@ -18,6 +18,7 @@ from ..null.paper import QUANTILE_KEYS, printed_entry
 from ..null.shipped import shipped_rows
 from .bootstrap import Replications
 from .design import Design
+from .regression import Regression
 
 METHODS = ("asymptotic", "gamma", "bootstrap", "wild")
 SIZES = (0.10, 0.05, 0.01)
@@ -35,6 +36,10 @@ class Inference:
     n_boot: int | None = None
     failed: tuple[int, ...] = ()
     explosive_ranks: tuple[int, ...] = ()
+    adaptive: bool = False
+    # Of the joint test: the most frequencies, and for each test its count, odds and statistic.
+    n_max: int | None = None
+    deciding: Floats | None = None
 
     def limit(self) -> Inference | None:
         """After a bootstrap, the same test with the limit law's p-values."""
@@ -53,10 +58,10 @@ class Inference:
 class LimitLaws:
     """The laws of both statistics for r = 0..p − 1."""
 
-    def __init__(self, law: Law, rows: Floats, gamma: bool) -> None:
+    def __init__(self, law: Law | None, rows: Floats, gamma: bool) -> None:
         p = rows.shape[1]
         rows = rows.reshape(2 * p, -1)
-        printed = [printed_entry(law, p - rank) for rank in range(p)] if gamma else []
+        printed = [printed_entry(law, p - rank) for rank in range(p)] if gamma and law else []
         if gamma:
             rows = np.array([gamma_row(*row[:2]) for row in rows])
         for rank, entry in enumerate(printed):
@@ -84,18 +89,31 @@ def _shipped_laws(spec: ModelSpec, n: int, p: int, gamma: bool) -> LimitLaws | N
 
 
 @functools.lru_cache(maxsize=256)
-def _simulated_laws(law: Law, rows: bytes, p: int, gamma: bool) -> LimitLaws:
+def _simulated_laws(law: Law | None, rows: bytes, p: int, gamma: bool) -> LimitLaws:
     return LimitLaws(law, np.frombuffer(rows).reshape(2, p, -1), gamma)
 
 
 def limit_laws(design: Design, source: LawSource, gamma: bool) -> LimitLaws:
     """Repeated fits of one shape share their curves and critical values."""
-    if not design.breaks and (laws := _shipped_laws(design.spec, design.n, design.p, gamma)):
+    if not (design.breaks or design.weak) and (
+        laws := _shipped_laws(design.spec, design.n, design.p, gamma)
+    ):
         return laws
     law = design.spec.law(design.n, len(design.breaks) + 1)
     fractions = tuple((before - design.k) / design.rows for before in design.breaks)
-    rows = source.rows(law, range(design.p, 0, -1), fractions)
-    return _simulated_laws(law, rows.tobytes(), design.p, gamma)
+    rows = source.rows(law, range(design.p, 0, -1), fractions, design.q)
+    return _simulated_laws(None if design.q else law, rows.tobytes(), design.p, gamma)
+
+
+def shipped_p_values(regression: Regression) -> Floats | None:
+    """The limit law's p-values, where they need no simulation."""
+    design = regression.design
+    laws = (
+        None
+        if design.breaks or design.weak
+        else _shipped_laws(design.spec, design.n, design.p, False)
+    )
+    return laws.curves.sf(regression.spectrum.statistics) if laws else None
 
 
 def likely_level(design: Design, laws: LimitLaws, sig_level: float) -> float:

@@ -19,8 +19,12 @@ from ..document.content import (
     records_of,
 )
 from ..document.result import Result
+from ..null.sieve import row_weights
 from .design import MAX_LAG_ORDER, Design, make_design
 from .regression import gaussian_loglik, triangular_factor
+
+# A white-noise spread gives 0.5; walks with MA(1) shocks of −0.5 and no lags give about 0.2.
+_CERTAIN_EIGENVALUE = 0.4
 
 
 @stored
@@ -52,15 +56,15 @@ class LagOrderResult(Result):
         )
 
 
-def _default_maximum(design: Design) -> int:
-    """Schwert's rule, up to 12, cut so that the coefficients take at most half the rows; the
+def _default_maximum(design: Design, share: float = 0.5) -> int:
+    """Schwert's rule, up to 12, cut so that the coefficients take at most this share of the rows; the
     criteria favour the longest lag once it fits almost exactly."""
     edges = np.diff([0, *design.breaks, len(design.panel)])
     for k in range(
         min(12, int(12 * (len(design.panel) / 100) ** 0.25), int(edges.min()) - 3), 1, -1
     ):
         longer = replace(design, k=k)
-        if sum(longer.widths) + longer.p <= longer.rows / 2:
+        if sum(longer.widths) + longer.p <= longer.rows * share:
             return k
     return 1
 
@@ -99,12 +103,42 @@ def select_lag_order(
     >>> ci.select_lag_order(ci.generate_f_dgp1(), model="CNR").selected
     1
     """
-    design = make_design(data, 1, n, model, period, seasons, exog, breaks)
-    longest = (
-        _default_maximum(design)
-        if k_max is None
-        else whole_number("k_max", k_max, 1, MAX_LAG_ORDER)
-    )
+    return compare_lag_orders(make_design(data, 1, n, model, period, seasons, exog, breaks), k_max)
+
+
+def longest_order(design: Design, k_max: object, share: float = 0.5) -> int:
+    if k_max is None:
+        return _default_maximum(design, share)
+    return whole_number("k_max", k_max, 1, MAX_LAG_ORDER)
+
+
+def order_for_testing(design: Design, longest: int) -> int:
+    """The order that AIC prefers under the null of no cointegration, with the rows weighted by
+    their volatility.
+
+    In the unrestricted model, spurious relations stand in for the lags that are missing. Under
+    the null, though, a strong relation looks like an endless autoregression, and would drown in
+    lags. So relations beyond doubt are kept in.
+    """
+    longer = replace(design, k=longest).checked()
+    triangular_factor(longer)
+    p, rows, (width1, width2), lagged = longer.p, longer.rows, longer.widths, longer.lagged
+    order = [*range(lagged, width2), *range(lagged), *range(width2, width2 + width1 + p)]
+    matrix = longer.matrix[:, order] * row_weights(longer.z0)
+    tail = r_factor(matrix / np.linalg.norm(matrix, axis=0))[:, width2:]
+    starts = width2 - lagged + p * np.arange(longest)
+    factors = np.linalg.qr(tail * (np.arange(len(tail)) >= starts[:, None])[:, :, None], mode="r")
+    noise = factors[:, width1:, width1:]
+    singular = np.linalg.svd(factors[:, :width1, width1:] @ np.linalg.inv(noise), compute_uv=False)
+    gains, sizes = np.log1p(singular**2), p * p * np.arange(longest) / rows
+    misfit = 2 * np.log(np.abs(np.diagonal(noise, axis1=1, axis2=2))).sum(axis=1)
+    hannan_quinn = np.argmin(misfit + 2 * np.log(np.log(rows)) * sizes)
+    certain = int((gains[hannan_quinn] > -np.log(1 - _CERTAIN_EIGENVALUE)).sum())
+    return int(np.argmin(misfit + gains[:, certain:].sum(axis=1) + 2 * sizes)) + 1
+
+
+def compare_lag_orders(design: Design, k_max: object) -> LagOrderResult:
+    longest = longest_order(design, k_max)
     design = replace(design, k=longest).checked()
     p, rows, total = design.p, design.rows, sum(design.widths)
     triangle, lengths = triangular_factor(design)

@@ -6,16 +6,18 @@ from typing import Any
 
 from ..base.checks import choice, probability, whole_number
 from ..base.engine import Engine
-from ..base.errors import InputError, SmallSampleWarning, warn
+from ..base.errors import InputError, warn
 from ..base.models import STATISTICS, Model
 from ..base.monte_carlo import require_enough_draws
 from ..base.pickles import stored
+from ..data.series import find_series
 from ..null.distribution import LawSource
 from . import cautions
+from .adaptive import adaptive_inference, best_count, frequency_counts, is_auto
 from .bootstrap import replicate
 from .design import make_design
-from .estimates import estimate_at_rank, find_series
-from .inference import METHODS, bootstrap_inference, likely_level, limit_laws
+from .estimates import estimate_at_rank
+from .inference import METHODS, bootstrap_inference, limit_laws, shipped_p_values
 from .regression import Regression
 from .results import JohansenFourierResults
 
@@ -28,7 +30,7 @@ class JohansenFourier:
 
     Parameters
     ----------
-    data, k, n, model, period, seasons, exog, breaks
+    data, k, n, model, period, seasons, exog, breaks, n_max, weakly_exogenous
         As in `johansen`, but the model is CNR with one frequency by default.
 
     Examples
@@ -37,21 +39,30 @@ class JohansenFourier:
     1
     """
 
-    _fields = ("_regression", "spec", "p", "k", "n")
+    _fields = ("_regression", "spec", "p", "k", "n", "_counts")
+    # With n="auto", a regression for each count of frequencies.
+    _counts: tuple[Regression, ...] = ()
 
     def __init__(
         self,
         data: object,
         k: int,
-        n: int | None = 1,
+        n: int | str | None = 1,
         model: Model = "CNR",
         *,
         period: float | None = None,
         seasons: int | None = None,
         exog: object = None,
         breaks: object = None,
+        n_max: int = 5,
+        weakly_exogenous: object = None,
     ) -> None:
-        design = make_design(data, k, n, model, period, seasons, exog, breaks)
+        joint = is_auto(n)
+        design = make_design(
+            data, k, 0 if joint else n, model, period, seasons, exog, breaks, weakly_exogenous
+        )
+        if joint:
+            self._counts = frequency_counts(design, n_max)
         self._regression = Regression(design)
         # Collinear data are refused here, and not at the first use of an estimate.
         self._regression.spectrum  # noqa: B018
@@ -73,6 +84,7 @@ class JohansenFourier:
         seed: int | None = 0,
         threads: int | None = None,
         progress: bool | None = None,
+        adaptive: bool = False,
     ) -> JohansenFourierResults:
         """Test H0: rank ≤ r for r = 0, 1, …, select the first r not rejected, and estimate.
 
@@ -97,6 +109,9 @@ class JohansenFourier:
         seed, threads, progress
             The random seed (None for a fresh one), the threads (default: all cores), and whether
             to show a bar (default: after a second, on a terminal).
+        adaptive
+            Whether the bootstrap adapts to the data as in `analyze`, with further lags, residuals
+            corrected for leverage and a shrunk drift. It is wild unless "bootstrap" is asked for.
 
         Returns
         -------
@@ -108,43 +123,44 @@ class JohansenFourier:
         statistic = choice("statistic", statistic, STATISTICS)
         method = choice("inference", inference, METHODS)
         n_boot = whole_number("n_boot", n_boot, 1, MAX_REPLICATIONS)
-        preferred = find_series(design.panel.names, normalize)
+        preferred = find_series(design.panel.names, normalize, "normalize")
         if rank is not None:
             rank = whole_number("rank", rank, 0, design.p)
             if preferred and len(preferred) != rank:
                 raise InputError(
                     f"normalize must name {rank} series at rank {rank}, not {len(preferred)}"
                 )
+        adaptive = adaptive or bool(self._counts)
+        method = "wild" if adaptive and method != "bootstrap" else method
         resamples = method in ("bootstrap", "wild")
         if resamples:
             require_enough_draws("n_boot", n_boot, sig_level)
         source = LawSource(n_sims, seed, Engine(threads, progress))
 
-        statistics = regression.spectrum.statistics
-        laws = limit_laws(design, source, gamma=method == "gamma")
-        outcome, warnings = laws.inference(statistics), []
+        if adaptive:
+            regressions = self._counts or [regression]
+            outcome = adaptive_inference(regressions, method, n_boot, source.seed, source.engine)
+            if len(regressions) == 1:
+                outcome.asymptotic_p_values = shipped_p_values(regression)
+        else:
+            statistics = regression.spectrum.statistics
+            laws = limit_laws(design, source, gamma=method == "gamma")
+            outcome = laws.inference(statistics)
+            if resamples:
+                draws = replicate(design, method, n_boot, source.seed, source.engine)
+                outcome = bootstrap_inference(method, outcome, statistics, draws)
+        warnings: list[tuple[str, type[Warning]]] = []
         if resamples:
-            draws = replicate(design, method, n_boot, source.seed, source.engine)
-            outcome = bootstrap_inference(method, outcome, statistics, draws)
             warnings = [(text, UserWarning) for text in cautions.about_bootstrap(outcome)]
         elif select_rank or compute_pvalues:
-            if text := cautions.small_sample(
-                design, likely_level(design, laws, sig_level), sig_level
-            ):
-                warnings.append((text, SmallSampleWarning))
-            if names := cautions.persistent_exog(design):
-                warnings.append(
-                    (
-                        f"The exog columns {names} look like steps or trends, which invalidate "
-                        "the limit law.",
-                        UserWarning,
-                    )
-                )
+            warnings = cautions.about_limit_law(regression, laws, sig_level)
         for text, category in warnings:
             warn(text, category)
 
         selected = outcome.select(STATISTICS.index(statistic), sig_level) if select_rank else None
         rank = selected if rank is None else rank
+        if self._counts:
+            regression = self._counts[best_count(self._counts, design.p if rank is None else rank)]
         result = JohansenFourierResults(
             regression,
             outcome,
@@ -166,12 +182,14 @@ def johansen(
     data: object,
     k: int,
     model: Model = 2,
-    n: int | None = None,
+    n: int | str | None = None,
     *,
     period: float | None = None,
     seasons: int | None = None,
     exog: object = None,
     breaks: object = None,
+    n_max: int = 5,
+    weakly_exogenous: object = None,
     **fit_options: Any,
 ) -> JohansenFourierResults:
     """Johansen's test of the cointegrating rank.
@@ -191,8 +209,11 @@ def johansen(
     model
         0 (no terms), 1 (restricted constant), 2 (drift), 3 (restricted trend), 4 (free trend), or
         CNR, LNR, CNU or LNU, which add Fourier terms.
-    n
-        The number of Fourier frequencies, by default 1 in the models that have any.
+    n, n_max
+        The number of Fourier frequencies, by default 1 in the models that have any. "auto" tests
+        the rank jointly over 0 to `n_max` of them, always by the bootstrap.
+    weakly_exogenous
+        Columns of `data` to condition on. They are I(1) and enter the relations, but do not adjust.
     period, seasons, exog, breaks
         The Fourier period (default: the effective sample), the number of seasons for centred
         dummies, unrestricted regressors, and the last observation of each regime but the last
@@ -213,12 +234,21 @@ def johansen(
     1
     """
     return JohansenFourier(
-        data, k, n, model, period=period, seasons=seasons, exog=exog, breaks=breaks
+        data,
+        k,
+        n,
+        model,
+        period=period,
+        seasons=seasons,
+        exog=exog,
+        breaks=breaks,
+        n_max=n_max,
+        weakly_exogenous=weakly_exogenous,
     ).fit(**fit_options)
 
 
 def fit_johansen_fourier(
-    data: object, k: int, n: int | None = 1, model: Model = "CNR", **options: Any
+    data: object, k: int, n: int | str | None = 1, model: Model = "CNR", **options: Any
 ) -> JohansenFourierResults:
     """`johansen` with the argument order and defaults of `JohansenFourier`.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,6 @@ from .coefficients import Coefficients
 from .estimates import Estimates, estimate_at_rank
 from .inference import Inference
 from .regression import Regression
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,9 +98,12 @@ class RankOutcome(Coefficients):
 
     @property
     def eigenvectors(self) -> Floats:
-        """V with V′S₁₁V = I, a row per column of Z1; the first row is not negative."""
+        """V with V′S₁₁V = I, a row per column of Z1. In each vector the series with the
+        largest weight, in units of its typical change, is positive."""
         vectors = self._regression.solution.vectors / self._regression.z1_lengths[:, None]
-        scaled: Floats = vectors * np.copysign(np.sqrt(self.T_eff), vectors[0])
+        strongest = np.abs(vectors[: self.p] * self._regression.z0_lengths[:, None]).argmax(axis=0)
+        signs = vectors[strongest, np.arange(self.p)]
+        scaled: Floats = vectors * np.copysign(np.sqrt(self.T_eff), signs)
         return scaled
 
     def _table(self, position: int) -> pd.DataFrame:
@@ -115,6 +115,10 @@ class RankOutcome(Coefficients):
             **dict(zip(("cv_90", "cv_95", "cv_99"), inference.critical_values[position].T)),
             "p_value": inference.p_values[position] if self._shows_p_values else np.nan,
         }
+        if inference.deciding is not None:
+            counts, odds, values = inference.deciding[:, position]
+            columns |= {"eigenvalue": odds / (1 + odds), f"{STATISTICS[position]}_stat": values}
+            columns["n"] = counts.astype(int)
         if inference.asymptotic_p_values is not None:
             columns["p_value_asymptotic"] = inference.asymptotic_p_values[position]
         return pd.DataFrame(columns)
@@ -162,6 +166,7 @@ class RankOutcome(Coefficients):
         return [
             *self._warnings,
             *cautions.about_model(self._regression, self.inference, self._estimates),
+            *cautions.about_orders(self._regression, self.selected_rank),
         ]
 
     def _fitted(self, purpose: str, lowest_rank: int = 1) -> Estimates:
@@ -178,7 +183,7 @@ class RankOutcome(Coefficients):
 
     def _risk_premium(self) -> tuple[Floats, Floats]:
         """−β′X_{t-1} − γ, and its smooth part δ′F_t."""
-        estimates, p = self._fitted("plot_risk_premium"), self.p
+        estimates, p = self._fitted("plot_risk_premium"), len(self._regression.design.series_names)
         count = 2 * self.n * self.spec.z1_fourier
         smooth = self._regression.design.z1[:, p : p + count] @ estimates.relations[p : p + count]
         return smooth - estimates.long_run, smooth

@@ -92,6 +92,11 @@ def _collinearity(design: Design, column: int) -> str:
             f"exog: column {labels[column]!r} is collinear with the deterministic terms or the "
             f"other exog columns after the first {design.k} rows; leave it out"
         )
+    if column in terms and design.weak and labels[column] in design.weak_labels():
+        return (
+            f"weakly_exogenous: {labels[column]!r} is collinear with the other regressors; leave "
+            "that series out"
+        )
     if column in terms:
         return (
             f"the term {labels[column]!r} is collinear with the other regressors; lower n, or "
@@ -132,7 +137,7 @@ class Regression:
         """From the kernel's moments or, where those lose digits, from the QR factor."""
         design, spec = self.design, self.design.spec
         (width1, width2), p = design.widths, design.p
-        drift = int(spec.z2_trend) if spec.z2_constant and not spec.z1_trend else None
+        drift = spec.drift_term
         if width1 + width2 <= _WIDEST_MOMENTS and (
             found := _core.fit_rank(
                 design.panel.values,

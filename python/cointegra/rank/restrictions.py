@@ -116,7 +116,7 @@ def _result(
 
 
 def restrict_beta(free: Estimates, given: ArrayLike) -> RestrictionTest:
-    regression, p = free.regression, free.regression.design.p
+    regression, p = free.regression, len(free.regression.design.series_names)
     z1, z0 = regression.partialled()
     width = z1.shape[1]
     h = _checked("H", given, (p, width), free.rank)
@@ -150,17 +150,38 @@ def restrict_alpha(free: Estimates, given: ArrayLike) -> RestrictionTest:
     return _result(free, "alpha = A psi", free.rank * (p - count), odds, loadings, vectors)
 
 
+def stationarity_p_values(regression: Regression, rank: int) -> Floats:
+    """For each series, the likelihood-ratio test that its unit vector lies in the span of β, with
+    the restricted terms left free."""
+    z1, z0 = regression.partialled()
+    design, count = regression.design, len(regression.design.series_names)
+    levels, terms = np.hsplit(z1, [count])
+    free, losses = np.log1p(_solve(terms, levels, z0).odds[:rank]).sum(), []
+    for row in range(design.p):
+        known = levels[:, row : row + 1]
+        fit = np.log1p(_solve(terms, known, z0).odds).sum()
+        if rank > 1:
+            others = _solve(np.hstack([terms, known]), np.delete(levels, row, axis=1), z0)
+            fit += np.log1p(others.odds[: rank - 1]).sum()
+        losses.append(max(free - fit, 0))
+    p_values: Floats = chdtrc(count - rank, design.rows * np.array(losses))
+    return p_values
+
+
 def variable_tests(free: Estimates) -> pd.DataFrame:
     design, rank = free.regression.design, free.rank
-    if rank == design.p:
+    if rank == len(design.series_names):
         raise InputError(
             f"variable_tests needs a rank below the number of series, {design.p}; fit again with "
             "a lower rank"
         )
     rows = []
-    for label, restrict in (("exclusion", restrict_beta), ("weak exogeneity", restrict_alpha)):
-        for position, name in enumerate(design.panel.names):
-            test = restrict(free, np.delete(np.eye(design.p), position, axis=1))
+    for label, restrict, names in (
+        ("exclusion", restrict_beta, design.series_names),
+        ("weak exogeneity", restrict_alpha, design.panel.names if rank < design.p else ()),
+    ):
+        for position, name in enumerate(names):
+            test = restrict(free, np.delete(np.eye(len(names)), position, axis=1))
             rows.append((label, name, test.stat, test.df))
     if design.n:
         loss = free.regression.loglik(rank) - Regression(replace(design, n=0)).loglik(rank)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -15,12 +15,14 @@ from ..document.content import (
     Document,
     Table,
     fixed,
+    in_brackets,
     listed,
     p_value_text,
     percent,
     records_of,
     significant,
 )
+from . import cautions
 from .estimates import Estimates
 from .outcome import RankOutcome
 
@@ -33,6 +35,7 @@ _INFERENCE = {
 }
 _STATISTIC_COLUMNS = (
     Column("null", "H0"),
+    Column("n", "n", str),
     Column("eigenvalue", "Eigenvalue", fixed(4)),
     Column("trace_stat", "Trace", fixed(2)),
     Column("max_eig_stat", "Max-eig", fixed(2)),
@@ -74,7 +77,7 @@ def _coefficient_table(
                 (
                     f"se_{relation + 1}",
                     "(s.e.)",
-                    lambda error: f"({significant(error)})" if error else "",
+                    in_brackets,
                     errors,
                 )
             )
@@ -107,14 +110,18 @@ def coefficient_tables(estimates: Estimates, with_errors: bool) -> list[Table]:
 
 
 def equations(estimates: Estimates) -> list[str]:
-    """Each relation solved for its normalising series; ec is its stationary error."""
-    names, lines = estimates.regression.design.z1_names, []
+    """Each relation solved for its normalising series, or for stronger ones where those hardly
+    enter; ec is its stationary error."""
+    if better := estimates.better_normalization():
+        estimates = estimates.renormalized(better)
+    design = estimates.regression.design
+    names, lines = design.z1_names, []
     for number, (row, relation) in enumerate(
         zip(estimates.normalized_on, estimates.relations.T), 1
     ):
         terms = [
             f"{'-' if value > 0 else '+'} {abs(value):.4g}"
-            + ("" if other >= len(estimates.alpha) and name == "const" else f" {name}")
+            + ("" if other >= len(design.series_names) and name == "const" else f" {name}")
             for other, (name, value) in enumerate(zip(names, relation))
             if other != row and value != 0
         ]
@@ -123,7 +130,17 @@ def equations(estimates: Estimates) -> list[str]:
     return lines
 
 
-def rank_in_words(rank: int, p: int) -> str:
+def rank_in_words(rank: int, p: int, stationary: Sequence[str] = ()) -> str:
+    """`p` counts the weakly exogenous series too. A `stationary` series is a relation by itself."""
+    if 0 < rank < p and stationary:
+        alone = f"{listed(stationary)} {'looks' if len(stationary) == 1 else 'look'} stationary"
+        if len(stationary) >= rank:
+            return f"{alone}, which explains the rank, so this is no evidence of cointegration"
+        left = rank - len(stationary)
+        return (
+            f"{alone}, and the other series are cointegrated, with {left} long-run relation"
+            + "s" * (left > 1)
+        )
     if rank == 0:
         return "the series shows a unit root" if p == 1 else "there is no evidence of cointegration"
     if rank == p:
@@ -140,11 +157,16 @@ def rank_in_words(rank: int, p: int) -> str:
 def _facts(result: RankOutcome) -> list[tuple[str, str]]:
     design, inference = result._regression.design, result._inference
     index = design.panel.index
-    method = _INFERENCE[inference.method]
+    method = "adaptive " * inference.adaptive + _INFERENCE[inference.method]
     facts = [
         ("Series", ", ".join(result.series_names)),
+        ("Weakly exogenous", ", ".join(result.weakly_exogenous)),
         ("Sample", f"{span_label(index, design.k, len(design.panel) - 1)} (T = {design.rows})"),
         ("Model", model_label(design.spec, design.n)),
+        (
+            "Frequencies",
+            "" if inference.n_max is None else f"tested jointly from 0 to {inference.n_max}",
+        ),
         ("VAR order", f"k = {design.k}"),
         ("Seasons", str(design.seasons) if design.seasons > 1 else ""),
         ("Exogenous", ", ".join(design.exog.names) if design.exog else ""),
@@ -171,6 +193,13 @@ def _facts(result: RankOutcome) -> list[tuple[str, str]]:
     return [fact for fact in facts if fact[1]]
 
 
+def rank_verdict(sig_level: float, statistic: str, rank: int, words: str) -> str:
+    return (
+        f"At the {percent(sig_level)} level, the {TEST_NAMES[statistic]} test selects rank "
+        f"{rank}: {words}."
+    )
+
+
 def rank_test(result: RankOutcome, sig_level: float) -> Document:
     order = sorted(STATISTICS, key=lambda statistic: statistic != result.statistic)
     tables = [
@@ -182,10 +211,9 @@ def rank_test(result: RankOutcome, sig_level: float) -> Document:
     )
     notes, verdict = list(result.notes), "No rank was selected."
     if result.selected_rank is not None:
-        verdict = (
-            f"At the {percent(sig_level)} level, the {TEST_NAMES[order[0]]} test selects rank "
-            f"{selected}: {rank_in_words(selected, result.p)}."
-        )
+        stationary = cautions.stationary_series(result._regression, selected)
+        words = rank_in_words(selected, len(result._regression.design.series_names), stationary)
+        verdict = rank_verdict(sig_level, order[0], selected, words)
         if other != selected:
             notes.append(
                 f"The two tests disagree: the {TEST_NAMES[order[1]]} test selects rank {other}."
@@ -193,6 +221,7 @@ def rank_test(result: RankOutcome, sig_level: float) -> Document:
     design = result._regression.design
     attributes = [
         "series_names",
+        "weakly_exogenous",
         "p",
         "k",
         "n",
@@ -222,7 +251,7 @@ def rank_test(result: RankOutcome, sig_level: float) -> Document:
         "Johansen rank test",
         _facts(result),
         tables + (coefficient_tables(estimates, with_errors=True) if estimates else []),
-        equations(estimates) if estimates and estimates.rank < result.p else [],
+        equations(estimates) if estimates and estimates.rank < len(design.series_names) else [],
         notes,
         verdict,
         data,

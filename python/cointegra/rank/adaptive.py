@@ -1,0 +1,153 @@
+"""A rank bootstrap that adapts itself to the data, and the joint test over frequency counts."""
+
+from __future__ import annotations
+
+import math
+
+# In standard deviations: what a statistic with more frequencies than the null model's gives up.
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .. import _core
+from ..base.checks import Floats, whole_number
+from ..base.engine import Engine
+from ..base.errors import warn
+from ..base.models import MAX_FREQUENCIES
+from ..base.monte_carlo import joint_scores, upper_critical_values, upper_p_values
+from ..null.process import ErrorCorrection
+from ..null.sieve import EXTRA_LAGS, as_blocks, fit_equations, own_lags, row_weights, shrunk_drift
+from .bootstrap import fixed_terms
+from .design import Design
+from .inference import SIZES, Inference
+from .regression import Regression
+
+_HANDICAP = float(os.environ.get("HC", 0.5))
+
+
+def is_auto(n: object) -> bool:
+    return isinstance(n, str) and n.strip().lower() == "auto"
+
+
+def frequency_counts(design: Design, n_max: object) -> tuple[Regression, ...]:
+    """A regression for each count, up to `n_max` or to what leaves half the rows spare."""
+    most = whole_number("n_max", n_max, 0, MAX_FREQUENCIES)
+    if not design.spec.has_fourier:
+        warn(f"Model {design.spec.key} has no Fourier terms to choose; use CNR or LNR.")
+        most = 0
+    most = min(most, max(0, (design.spare_rows - design.rows // 2) // 2))
+    return tuple(Regression(replace(design, n=n).checked()) for n in range(most + 1))
+
+
+def standardized(design: Design) -> Design:
+    """Series in units of their typical change, and centred where a constant allows it."""
+    values = design.panel.values
+    values = values - values.mean(axis=0) * design.spec.has_constant
+    return design.with_values(values / np.sqrt((np.diff(values, axis=0) ** 2).mean(axis=0)))
+
+
+def adapted_process(regression: Regression, rank: int, shocks: str) -> ErrorCorrection:
+    """The model at this rank, with three changes that keep the test's level: each equation may
+    have further lags of its own, the residuals are corrected for leverage, and a doubtful drift
+    is shrunk."""
+    design, spec = regression.design, regression.design.spec
+    p, k, lagged, width2 = design.p, design.k, design.lagged, design.widths[1]
+    relations = regression.solution.vectors[:, :rank] / regression.z1_lengths[:, None]
+    shared = np.hstack([design.z2, design.z1 @ relations])
+    lengths = np.linalg.norm(shared, axis=0)
+    count = min(EXTRA_LAGS, max(design.spare_rows // 8, 0))
+    own = own_lags(np.diff(design.panel.values, axis=0), k - 1, count, spec.has_constant)[
+        :, k - 1 :
+    ]
+    controls = design.z0[:, :0]
+    if os.environ.get("CT"):
+        controls = design.z1 @ (
+            regression.solution.vectors[:, rank : rank + 1] / regression.z1_lengths[:, None]
+        )
+    fit = fit_equations(shared / lengths, own, design.z0, row_weights(design.z0), controls, k > 1)
+    short_run, alpha = np.vsplit(fit.shared / lengths[:, None], [width2])
+    impact, extra = relations @ alpha, fit.own.shape[1]
+    drift = design.z2[:, lagged:] @ short_run[lagged:] + design.z1[:, p:] @ impact[p:]
+    if (position := spec.drift_term) is not None and design.weak is None:
+        term = design.z2[:, lagged + position]
+        term, estimate = term - position * term.mean(), short_run[lagged + position]
+        kept = shrunk_drift(estimate, impact[:p].T, rank, fit.residuals, float(term @ term))
+        drift += np.outer(term, kept - estimate)
+    residuals = fit.shocks()
+    return ErrorCorrection(
+        rank,
+        np.concatenate([design.z2[0, :lagged], own[:, 0, :extra].T.ravel(), design.z1[0, :p]]),
+        np.hstack([short_run[:lagged].T, as_blocks(fit.own), impact[:p].T]),
+        drift,
+        residuals - residuals.mean(axis=0) * (shocks != "wild"),
+        lagged,
+        [fixed_terms(design)],
+        shocks,
+    ).whitened()
+
+
+def best_count(regressions: Sequence[Regression], rank: int) -> int:
+    """The position of the frequency count that BIC prefers at this rank."""
+    if len(regressions) == 1:
+        return 0
+    design = regressions[0].design
+    per_frequency = 2 * (rank if design.spec.z1_fourier else design.p) * math.log(design.rows)
+    # The small term breaks the exact tie at rank 0.
+    criteria = [
+        (per_frequency + 1e-3) * regression.design.n - 2 * regression.loglik(rank)
+        for regression in regressions
+    ]
+    return int(np.argmin(criteria))
+
+
+def _joint_test(draws: Floats, observed: Floats) -> tuple[int, float, Floats]:
+    """Over a column for each count: the column that decides, the p-value of the largest
+    standardised statistic, and its critical values in that column's units."""
+    if len(observed) == 1:
+        return 0, upper_p_values(draws, observed)[0], upper_critical_values(draws, SIZES)[0]
+    handicaps = _HANDICAP * np.sqrt(np.arange(len(observed)))
+    scores = joint_scores(draws, observed) - handicaps
+    largest, column = scores.max(axis=1, keepdims=True), int(scores[0].argmax())
+    spread = np.nanstd(np.append(draws[:, column], observed[column]))
+    critical = upper_critical_values(largest[1:], SIZES)[0]
+    p_value = upper_p_values(largest[1:], largest[0])[0]
+    return column, p_value, observed[column] + (critical - largest[0]) * spread
+
+
+def adaptive_inference(
+    regressions: Sequence[Regression], method: str, count: int, seed: int, engine: Engine
+) -> Inference:
+    """`regressions` differ in their frequencies alone, which ascend. For each null rank, the
+    process has the count that BIC prefers, and the statistics are those of every count from it."""
+    p, joint = regressions[0].design.p, len(regressions) > 1
+    scaled = [Regression(standardized(regression.design)) for regression in regressions]
+    observed = np.array([regression.spectrum.statistics for regression in regressions])
+    p_values, critical = np.empty((2, p)), np.empty((2, p, len(SIZES)))
+    deciding, failed, explosive = np.empty((2, p), int), [], []
+    with engine.task("Bootstrapping", count * p):
+        for rank in range(p):
+            first = best_count(scaled, rank)
+            process = adapted_process(scaled[first], rank, method)
+            process = process._replace(terms=[fixed_terms(each.design) for each in scaled[first:]])
+            draws = _core.replicate(process, "rank", count, seed, engine).reshape(count, -1, 2)
+            for statistic in range(2):
+                column, p_values[statistic, rank], critical[statistic, rank] = _joint_test(
+                    draws[:, :, statistic], observed[first:, statistic, rank]
+                )
+                deciding[statistic, rank] = first + column
+            failed.append(int(np.isnan(draws).any(axis=(1, 2)).sum()))
+            # The tests beyond the first that accepts decide nothing.
+            if p_values[0, :rank].max(initial=0) <= max(SIZES) and process.is_explosive():
+                explosive.append(rank)
+            engine.finish(count)
+    inference = Inference(
+        method, p_values, critical, None, count, tuple(failed), tuple(explosive), True
+    )
+    if not joint:
+        return inference
+    odds = np.array([regression.spectrum.odds for regression in regressions])
+    ranks = np.arange(p)
+    rows = [deciding, odds[deciding, ranks], observed[deciding, np.arange(2)[:, None], ranks]]
+    return replace(inference, n_max=len(regressions) - 1, deciding=np.array(rows, float))
