@@ -1,6 +1,9 @@
 # The public names. `__init__.py` reads this list, and imports each when it is first used.
 
 from ._core import __version__
+from .analysis.results import Analysis
+from .analysis.workflow import analyze
+from .ardl.testing import ardl_bounds
 from .base.cache import clear_cache
 from .base.errors import InputError, SmallSampleWarning
 from .base.fourier import fourier_basis
@@ -61,6 +64,7 @@ __all__ = [
     "LNR_TABLE_B2",
     "MODELS",
     "PSY_TAU_TABLE",
+    "Analysis",
     "BreakTestResult",
     "FrequencySelectionResult",
     "HatemiJTest",
@@ -71,6 +75,8 @@ __all__ = [
     "PSYTestResult",
     "SmallSampleWarning",
     "__version__",
+    "analyze",
+    "ardl_bounds",
     "break_critical_values",
     "build_design_matrices",
     "clear_cache",

@@ -2,12 +2,44 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import secrets
 import shutil
+import time
+from contextlib import suppress
 from pathlib import Path
 
+from .errors import InputError
+
 TEMPORARY_PREFIX = ".cointegra-partial-"
+# In seconds, between tries.
+_PAUSES = (0.01, 0.05, 0.2, 0.5, 1.0)
+
+
+def require_writable(name: str, path: Path) -> None:
+    """Tried before the work begins, so that no long run ends with nowhere to go."""
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"{name}: {path} is a directory, or lies in one that does not exist")
+    try:
+        if path.exists() and not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, "the file is read-only")
+        if path.is_file() or not path.exists():
+            trial = path.resolve().with_name(f"{TEMPORARY_PREFIX}{secrets.token_hex(8)}")
+            trial.touch(exist_ok=False)
+            trial.unlink()
+    except OSError as error:
+        raise InputError(f"{name}: cannot write {path}: {error.strerror}") from None
+
+
+def _replace(source: Path, target: Path) -> None:
+    """On Windows, a virus scanner or a reader that has either file open blocks this briefly."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
 
 
 def write_atomically(path: Path, content: bytes, scratch: Path | None = None) -> None:
@@ -20,6 +52,6 @@ def write_atomically(path: Path, content: bytes, scratch: Path | None = None) ->
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, temporary)
-        temporary.replace(path)
+        _replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)

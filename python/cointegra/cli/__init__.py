@@ -25,7 +25,10 @@ Each command has its own --help."""
 
 
 _COMMANDS = {
-    "rank": "Johansen rank test, with estimates",
+    "rank": "are the series cointegrated? The Johansen rank test, with estimates",
+    "unit-root": "ADF, DF-GLS, Phillips-Perron or KPSS test of each series",
+    "engle-granger": "Engle-Granger and Phillips-Ouliaris test of one relation",
+    "ardl": "ARDL bounds test, for series of mixed order",
     "breaks": "Hatemi-J (two breaks) or Gregory-Hansen (one break) test",
     "frequencies": "choose the number of Fourier frequencies",
     "report": "every test on one self-contained HTML page",

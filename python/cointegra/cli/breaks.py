@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from ..base.errors import InputError
 from ..residual.breaks import METHODS, coint_gregory_hansen, coint_hatemi_j
 from .arguments import (
     Arguments,
     Parser,
     add_engine,
     add_keyword,
-    add_list,
     count,
     engine_keywords,
     keywords,
 )
-from .data import DataFile, add_data
+from .data import add_relation, read_relation
 from .output import add_output, destination, emit
 
 EXAMPLES = """examples:
@@ -23,10 +21,7 @@ EXAMPLES = """examples:
 
 
 def configure(parser: Parser) -> None:
-    add_data(parser, columns=False)
-    test, group = coint_hatemi_j, parser.add_argument_group("test")
-    group.add_argument("--y", required=True, metavar="COLUMN", help="the dependent series")
-    add_list(group, "--x", "COLUMN", "the regressors (default: all the other series)")
+    test, group = coint_hatemi_j, add_relation(parser)
     group.add_argument("--breaks", type=int, choices=(1, 2), default=2, help="default: 2")
     add_keyword(group, test, "model", "1 or C, 2 or C/T, 3 or C/S", metavar="M")
     add_keyword(group, test, "trimm", "the shortest regime's share of the sample", type=float)
@@ -44,17 +39,10 @@ def configure(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> None:
-    path, file = destination(arguments), DataFile(arguments)
-    regressors = file.names(arguments.x)
-    frame = file.read(regressors and [arguments.y, *regressors])
-    (y,) = file.find(frame, [arguments.y])
-    if y in file.find(frame, regressors) or len(frame.columns) < 2:
-        raise InputError(f"--x needs at least one series, and not {y!r} itself")
+    path, (y, x, _) = destination(arguments), read_relation(arguments)
     test = coint_hatemi_j if arguments.breaks == 2 else coint_gregory_hansen
     options = keywords(
         arguments, "model", "trimm", "pmax", "ic", "varm", "bwl", "inference", "n_sims", "sig_level"
     )
-    result = test(
-        frame[y], frame.drop(columns=y), verbose=False, **options, **engine_keywords(arguments)
-    )
+    result = test(y, x, verbose=False, **options, **engine_keywords(arguments))
     emit(result._document(), arguments, path)

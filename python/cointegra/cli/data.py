@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import io
 from collections.abc import Sequence
 
@@ -24,6 +25,7 @@ def add_data(parser: Parser, *, columns: bool = True) -> None:
         add_list(
             group, "--columns", "NAME", "the series, in order (default: every column of numbers)"
         )
+    add_list(group, "--exclude", "NAME", "columns to leave out")
     group.add_argument(
         "--log",
         nargs="*",
@@ -121,3 +123,24 @@ class DataFile:
         """The frame's own spelling of each name."""
         columns = list(frame.columns)
         return list(dict.fromkeys(columns[match_name(columns, name)] for name in names))
+
+
+def add_relation(parser: Parser) -> argparse._ArgumentGroup:
+    """The data of a single-equation test. It returns the group for the test's own options."""
+    add_data(parser, columns=False)
+    group = parser.add_argument_group("test")
+    group.add_argument("--y", required=True, metavar="COLUMN", help="the dependent series")
+    add_list(group, "--x", "COLUMN", "the regressors (default: all the other series)")
+    return group
+
+
+def read_relation(arguments: Arguments) -> tuple[pd.Series[float], pd.DataFrame, pd.DataFrame]:
+    """y, the regressors, and any --exog columns."""
+    file = DataFile(arguments)
+    regressors, exog = file.names(arguments.x), file.names(getattr(arguments, "exog", None))
+    frame = file.read(regressors and [arguments.y, *regressors, *exog], unlogged=exog)
+    (y,), exog = file.find(frame, [arguments.y]), file.find(frame, exog)
+    x = frame.drop(columns=[y, *exog])
+    if y in file.find(frame, regressors) or x.columns.empty:
+        raise InputError(f"--x needs at least one series, and not {y!r} itself")
+    return frame[y], x, frame[exog]

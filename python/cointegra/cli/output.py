@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..base.checks import file_path
 from ..base.errors import InputError
-from ..base.files import write_atomically
+from ..base.files import require_writable, write_atomically
 from ..document import render
 from ..document.content import Document
 from .arguments import Arguments, Parser
@@ -38,12 +38,10 @@ def add_output(parser: Parser, *, formats: bool = True) -> None:
 
 
 def destination(arguments: Arguments) -> Path | None:
-    """Checked before the work begins, so that no long run ends with nowhere to go."""
     if arguments.output in (None, "-"):
         return None
     path = file_path("--output", arguments.output)
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"--output: {path} is a directory, or lies in one that does not exist")
+    require_writable("--output", path)
     source = Path(getattr(arguments, "file", "-"))
     if path.exists() and source.exists() and path.samefile(source):
         raise InputError(f"--output: {path} is the input file; choose another name")

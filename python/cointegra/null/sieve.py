@@ -16,10 +16,10 @@ from .process import Wild
 EXTRA_LAGS = 4
 _MAX_VAR_ORDER = 4
 _LARGEST_ROOT = 0.99
-import os
-
-GATE = float(os.environ.get("GATE", 3))
-SHRINK = float(os.environ.get("SHRINK", 0.75))
+# The penalty per lag that opens the search for own lags; AIC's is 2.
+_CLEAR_NEED = 3.0
+# James and Stein's constant, per common trend.
+_SHRINKAGE = 0.75
 # Keeps a singular set of lags, as a flat or periodic series has, from breaking a factorisation.
 _RIDGE = 1e-7
 
@@ -65,7 +65,7 @@ def _own_orders(shared: Floats, own: Floats, outcomes: Floats, eager: bool) -> N
     parts = np.linalg.qr(rest.transpose(1, 0, 2), mode="r")[:, ::-1, -1]
     misfit, sizes = rows * np.log((parts**2).cumsum(axis=1)[:, ::-1]), np.arange(count + 1)
     orders: NDArray[np.intp] = (misfit + 2 * sizes).argmin(axis=1)
-    if eager or (misfit + (GATE + math.log(equations)) * sizes).argmin(axis=1).any():
+    if eager or (misfit + (_CLEAR_NEED + math.log(equations)) * sizes).argmin(axis=1).any():
         return np.minimum(orders + (orders > 0), count)
     return 0 * orders
 
@@ -133,7 +133,7 @@ def shrunk_drift(
     trends = np.linalg.svd(whiten.T @ impact)[0][:, rank:]
     coordinates = drift @ whiten @ trends
     wald = max(size * float(coordinates @ coordinates), 1e-300)
-    kept = math.sqrt(max(0, 1 - SHRINK * trends.shape[1] / wald))
+    kept = math.sqrt(max(0, 1 - _SHRINKAGE * trends.shape[1] / wald))
     shrunk: Floats = drift - (1 - kept) * (trends @ coordinates) @ scale
     return shrunk
 

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import math
-
-# In standard deviations: what a statistic with more frequencies than the null model's gives up.
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -24,7 +21,8 @@ from .design import Design
 from .inference import SIZES, Inference
 from .regression import Regression
 
-_HANDICAP = float(os.environ.get("HC", 0.5))
+# In standard deviations: what a statistic with more frequencies than the null model's gives up.
+_HANDICAP = 0.5
 
 
 def is_auto(n: object) -> bool:
@@ -61,12 +59,10 @@ def adapted_process(regression: Regression, rank: int, shocks: str) -> ErrorCorr
     own = own_lags(np.diff(design.panel.values, axis=0), k - 1, count, spec.has_constant)[
         :, k - 1 :
     ]
-    controls = design.z0[:, :0]
-    if os.environ.get("CT"):
-        controls = design.z1 @ (
-            regression.solution.vectors[:, rank : rank + 1] / regression.z1_lengths[:, None]
-        )
-    fit = fit_equations(shared / lengths, own, design.z0, row_weights(design.z0), controls, k > 1)
+    no_controls = design.z0[:, :0]
+    fit = fit_equations(
+        shared / lengths, own, design.z0, row_weights(design.z0), no_controls, k > 1
+    )
     short_run, alpha = np.vsplit(fit.shared / lengths[:, None], [width2])
     impact, extra = relations @ alpha, fit.own.shape[1]
     drift = design.z2[:, lagged:] @ short_run[lagged:] + design.z1[:, p:] @ impact[p:]

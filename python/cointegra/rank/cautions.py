@@ -6,7 +6,7 @@ import functools
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtri
+from scipy.special import chdtrc, chdtri
 
 from ..base.checks import Floats
 from ..base.errors import SmallSampleWarning
@@ -16,8 +16,7 @@ from ..null.assumptions import BRIDGE_CRITICAL_VALUE, variance_shifts
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
 from .inference import Inference, LimitLaws, likely_level
-from .regression import Regression
-from .restrictions import stationarity_p_values
+from .regression import Regression, canonical_given
 
 # A column whose squares are this concentrated is in effect a few impulse dummies.
 _IMPULSE_ROWS = 5
@@ -141,6 +140,24 @@ def about_model(regression: Regression, method: str, estimates: Estimates | None
             f"{listed(better)} instead; normalize={better} does the same for the tables."
         )
     return cautions
+
+
+def stationarity_p_values(regression: Regression, rank: int) -> Floats:
+    """For each series, the likelihood-ratio test that its unit vector lies in the span of β, with
+    the restricted terms left free."""
+    z1, z0 = regression.partialled()
+    design, count = regression.design, len(regression.design.series_names)
+    levels, terms = np.hsplit(z1, [count])
+    free, losses = np.log1p(canonical_given(terms, levels, z0).odds[:rank]).sum(), []
+    for row in range(design.p):
+        known = levels[:, row : row + 1]
+        fit = np.log1p(canonical_given(terms, known, z0).odds).sum()
+        if rank > 1:
+            others = canonical_given(np.hstack([terms, known]), np.delete(levels, row, axis=1), z0)
+            fit += np.log1p(others.odds[: rank - 1]).sum()
+        losses.append(max(free - fit, 0))
+    p_values: Floats = chdtrc(count - rank, design.rows * np.array(losses))
+    return p_values
 
 
 def stationary_series(regression: Regression, rank: int) -> list[str]:

@@ -57,8 +57,8 @@ class LagOrderResult(Result):
 
 
 def _default_maximum(design: Design, share: float = 0.5) -> int:
-    """Schwert's rule, up to 12, cut so that the coefficients take at most this share of the rows; the
-    criteria favour the longest lag once it fits almost exactly."""
+    """Schwert's rule, up to 12, cut so that the coefficients take at most this share of the rows;
+    the criteria favour the longest lag once it fits almost exactly."""
     edges = np.diff([0, *design.breaks, len(design.panel)])
     for k in range(
         min(12, int(12 * (len(design.panel) / 100) ** 0.25), int(edges.min()) - 3), 1, -1

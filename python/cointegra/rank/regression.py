@@ -46,6 +46,11 @@ def canonical(triangle: Floats, regressors: int) -> Canonical:
     return Canonical(singular**2, np.linalg.solve(r11, left), r10.T @ left)
 
 
+def canonical_given(given: Floats, z1: Floats, z0: Floats) -> Canonical:
+    skip = given.shape[1]
+    return canonical(r_factor(np.hstack([given, z1, z0]))[skip:, skip:], z1.shape[1])
+
+
 def gaussian_loglik(design: Design, log_determinant: Floats) -> Floats:
     """The maximum, given log det of the residuals' sums of products."""
     rows = design.rows

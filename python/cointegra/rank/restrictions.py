@@ -24,7 +24,7 @@ from ..document.content import (
 from ..document.result import Result
 from .coefficients import Coefficients
 from .estimates import Estimates, estimate
-from .regression import Canonical, Regression, canonical
+from .regression import Regression, canonical_given
 from .tables import coefficient_tables, equations
 
 
@@ -96,11 +96,6 @@ def _has_rank(matrix: Floats, rank: int) -> bool:
     return bool(np.linalg.matrix_rank(matrix, tol=1e-10) >= rank)
 
 
-def _solve(given: Floats, z1: Floats, z0: Floats) -> Canonical:
-    skip = given.shape[1]
-    return canonical(r_factor(np.hstack([given, z1, z0]))[skip:, skip:], z1.shape[1])
-
-
 def _result(
     free: Estimates, hypothesis: str, df: int, odds: Floats, loadings: Floats, vectors: Floats
 ) -> RestrictionTest:
@@ -130,7 +125,7 @@ def restrict_beta(free: Estimates, given: ArrayLike) -> RestrictionTest:
     h = h / np.abs(h).max(axis=0) * regression.z1_lengths[:, None]
     # Orthonormal columns for the arithmetic, as combinations of H so that its zeros stay exact.
     h = h @ np.linalg.inv(r_factor(h))
-    odds, vectors, loadings = _solve(z1[:, :0], z1 @ h, z0)
+    odds, vectors, loadings = canonical_given(z1[:, :0], z1 @ h, z0)
     return _result(
         free, "beta = H phi", free.rank * (width - h.shape[1]), odds, loadings, h @ vectors
     )
@@ -145,27 +140,9 @@ def restrict_alpha(free: Estimates, given: ArrayLike) -> RestrictionTest:
     basis = np.linalg.qr(
         a / np.abs(a).max(axis=0) / regression.z0_lengths[:, None], mode="complete"
     )[0]
-    odds, vectors, loadings = _solve(z0 @ basis[:, count:], z1, z0 @ basis[:, :count])
+    odds, vectors, loadings = canonical_given(z0 @ basis[:, count:], z1, z0 @ basis[:, :count])
     loadings = basis[:, :count] @ loadings * (np.abs(a).max(axis=1, keepdims=True) > 0)
     return _result(free, "alpha = A psi", free.rank * (p - count), odds, loadings, vectors)
-
-
-def stationarity_p_values(regression: Regression, rank: int) -> Floats:
-    """For each series, the likelihood-ratio test that its unit vector lies in the span of β, with
-    the restricted terms left free."""
-    z1, z0 = regression.partialled()
-    design, count = regression.design, len(regression.design.series_names)
-    levels, terms = np.hsplit(z1, [count])
-    free, losses = np.log1p(_solve(terms, levels, z0).odds[:rank]).sum(), []
-    for row in range(design.p):
-        known = levels[:, row : row + 1]
-        fit = np.log1p(_solve(terms, known, z0).odds).sum()
-        if rank > 1:
-            others = _solve(np.hstack([terms, known]), np.delete(levels, row, axis=1), z0)
-            fit += np.log1p(others.odds[: rank - 1]).sum()
-        losses.append(max(free - fit, 0))
-    p_values: Floats = chdtrc(count - rank, design.rows * np.array(losses))
-    return p_values
 
 
 def variable_tests(free: Estimates) -> pd.DataFrame:

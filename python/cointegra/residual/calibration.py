@@ -38,6 +38,17 @@ def _lengths(n: int, k: int, options: SearchOptions) -> tuple[int, ...]:
     return (n,) if crowded else calibration_lengths(n, half)
 
 
+def rough_seconds(n: int, k: int, options: SearchOptions, count: int) -> float:
+    """Of a break test on one core, to within a factor of a few."""
+    lags, lengths = options.pmax + 2, _lengths(n, k, options)
+
+    def search(rows: int) -> float:
+        candidates = 2 * rows + rows**2 / 5 * (options.breaks == 2)
+        return candidates * lags * (lags + (k + 1) ** 2) / 2e9
+
+    return search(n) + count * sum(map(search, lengths))
+
+
 def _kernel_test(options: SearchOptions, terms: tuple[Term, ...]) -> Callable[[int], Any]:
     return lambda length: options if options.breaks else (options, orthonormal_terms(terms, length))
 

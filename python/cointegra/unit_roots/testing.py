@@ -189,13 +189,29 @@ def looks_stationary(y: Floats, terms: tuple[Term, ...], calibration: Calibratio
     return found is None or _p_value("adf", found[0], found[2]) <= calibration.sig_level
 
 
+def has_two_unit_roots(y: Floats, terms: tuple[Term, ...], calibration: Calibration) -> bool:
+    """Whether the differences keep a unit root. In a short sample its lags can cost ADF its
+    power, so Phillips and Perron's test must agree."""
+    changes = np.diff(y)
+    terms = tuple(term for term in terms if term[0] != "power" or term[1] == 0)
+    if len(changes) < _FEWEST_ROWS + len(terms) - 1:
+        return False
+    # A shortcut for the usual case: T(1 − ρ) is far beyond any critical value, and ρ is small.
+    centred = changes - changes.mean()
+    if centred[1:] @ centred[:-1] < min(0.3, 1 - 50 / len(y)) * (centred @ centred):
+        return False
+    if looks_stationary(changes, terms, calibration):
+        return False
+    found = _test(changes, "pp", terms, None, calibration)
+    return found is not None and _p_value("pp", found[0], found[2]) > calibration.sig_level
+
+
 def orders_of(panel: Panel, terms: tuple[Term, ...], calibration: Calibration) -> pd.Series[int]:
     """Pantula's sequence: two unit roots are tested first, since the test for one assumes that
     there is at most one."""
-    change_terms = tuple(term for term in terms if term[0] != "power" or term[1] == 0)
 
     def order(y: Floats) -> int:
-        if not looks_stationary(np.diff(y), change_terms, calibration):
+        if has_two_unit_roots(y, terms, calibration):
             return 2
         return 0 if looks_stationary(y, terms, calibration) else 1
 

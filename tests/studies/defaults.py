@@ -1,0 +1,217 @@
+"""The level and power of each default call: `python -m studies.defaults [part …]` in tests/.
+
+With 99 replications 5% is an attainable level, and the power is a point or two below that of 999.
+"""
+
+import os
+
+import cointegra as ci
+import numpy as np
+from scipy.signal import lfilter
+from studies.battery import BATTERY, OTHERS, sample
+from studies.common import heading, percents, row, run, share, walks
+
+SAMPLES = int(os.environ.get("SAMPLES", 2_000))
+
+
+def settings(i, count="n_boot"):
+    return {count: 99, "seed": i, "threads": 1}
+
+
+def rank_above(null):
+    return lambda data, i: ci.analyze(data, **settings(i)).rank > null
+
+
+def one_relation(test, count, **options):
+    return lambda data, i: test(data[:, 0], data[:, 1:], **settings(i, count), **options).cointegrated
+
+
+def unit_root(name):
+    def rejects(data, i):
+        series = np.diff(data[:, 0]) if name == "kpss" else data[:, 0]
+        return ci.unit_root(series, name, **settings(i)).table["p_value"].iloc[0] <= 0.05
+
+    return rejects
+
+
+TESTS = {
+    "analyze": rank_above(0),
+    "Gregory-Hansen": one_relation(ci.coint_gregory_hansen, "n_sims", verbose=False),
+    "Hatemi-J": one_relation(ci.coint_hatemi_j, "n_sims", verbose=False),
+    "Engle-Granger": one_relation(ci.coint_engle_granger, "n_sims"),
+    "ARDL": one_relation(ci.ardl_bounds, "n_boot"),
+}
+
+
+def rate(rejects, shocks, rows, series, root=None, samples=SAMPLES):
+    seed = [(BATTERY + OTHERS).index(shocks), rows, series, 0 if root is None else 1]
+    return share(samples, seed, lambda rng, i: rejects(sample(rng, shocks, rows, series, root), i))
+
+
+def battery(cases, names=BATTERY):
+    heading("test", "rows, series", *names, "power (root)")
+    for name, rows, series, *roots in cases:
+        levels = [percents(rate(TESTS[name], shocks, rows, series)) for shocks in names]
+        powers = [f"{percents(rate(TESTS[name], 'plain', rows, series, r))} ({r})" for r in roots]
+        row(name, f"{rows}, {series}", *levels, ", ".join(powers))
+
+
+def rank():
+    battery([("analyze", 100, 3, 0.7, 0.0), ("analyze", 250, 2, 0.9)])
+
+
+def rank_one():
+    for rows, series in ((100, 3), (250, 2)):
+        rates = [rate(rank_above(1), shocks, rows, series, 0.5) for shocks in BATTERY]
+        row("analyze, r = 1", f"{rows}, {series}", *map(percents, rates))
+
+
+def breaks():
+    battery([("Gregory-Hansen", 150, 2, 0.7), ("Hatemi-J", 100, 2, 0.4)])
+
+
+def single_equation():
+    shapes = ((100, 2), (250, 2), (100, 4))
+    battery([(name, *shape, 0.7) for name in ("Engle-Granger", "ARDL") for shape in shapes])
+
+
+def others():
+    battery([("analyze", 150, 4), ("Engle-Granger", 150, 3), ("ARDL", 150, 3)], OTHERS)
+
+
+def unit_roots():
+    heading("test, 200 rows", *BATTERY, "power")
+    for name in ("adf", "dfgls", "pp", "kpss"):
+        test = unit_root(name)
+
+        def alternative(rng, i, name=name, test=test):
+            roots = [1, -2, 1] if name == "kpss" else [1, -0.9]
+            return test(lfilter([1], roots, rng.standard_normal((200, 1)), axis=0), i)
+
+        levels = [percents(rate(test, shocks, 200, 1)) for shocks in BATTERY]
+        row(name, *levels, percents(share(SAMPLES, 0, alternative)))
+
+
+def autoregression(rng, rows, root=0.5):
+    return lfilter([1], [1, -root], rng.standard_normal(rows))
+
+
+def verdict_rates(samples=SAMPLES):
+    """How often `analyze` says "cointegrated", at 250 rows."""
+    cases = {
+        "driftless pair, root 0.7": lambda rng: sample(rng, "plain", 250, 2, 0.7),
+        "noise beside a walk": lambda rng: np.c_[rng.standard_normal(250), walks(rng, 250, 1)],
+        "AR(0.8) beside a walk": lambda rng: np.c_[autoregression(rng, 250, 0.8), walks(rng, 250, 1)],
+        "two noises": lambda rng: rng.standard_normal((250, 2)),
+        "two I(2) series": lambda rng: walks(rng, 250, 2).cumsum(axis=0),
+    }
+    return {
+        name: share(samples, 1, lambda rng, i, d=draw: ci.analyze(d(rng), **settings(i)).cointegrated)
+        for name, draw in cases.items()
+    }
+
+
+def order_rates(samples=SAMPLES):
+    """How often `integration_order` is right for AR(0.5), a walk and its sum, at 200 rows."""
+
+    def right(rng, i):
+        data = np.c_[autoregression(rng, 200), walks(rng, 200, 1), walks(rng, 200, 1).cumsum()]
+        return ci.integration_order(data, **settings(i)).to_numpy() == [0, 1, 2]
+
+    return share(samples, 2, right)
+
+
+def verdicts():
+    heading("data", "cointegrated")
+    for name, found in verdict_rates().items():
+        row(name, percents(found))
+    row("right order: I(0), I(1), I(2)", percents(order_rates()))
+
+
+FOURIER_CASES = {
+    "3 walks": (lambda rng: walks(rng, 200, 3), 0, 0),
+    "3 series, root 0.7": (lambda rng: sample(rng, "plain", 200, 3, 0.7), 1, 0),
+    "F-DGP-1": (lambda rng: ci.generate_f_dgp1(200, seed=int(rng.integers(2**32))), 1, 1),
+    "F-DGP-2": (lambda rng: ci.generate_f_dgp2(200, seed=int(rng.integers(2**32))), 2, 2),
+}
+
+
+def joint_rates(case, samples=SAMPLES):
+    """How often the joint test finds the rank, and the count of frequencies."""
+    draw, rank, n = FOURIER_CASES[case]
+
+    def right(rng, i):
+        fit = ci.johansen(draw(rng), 2, "CNR", "auto", **settings(i))
+        return fit.selected_rank == rank, fit.n == n
+
+    return share(samples, 3, right)
+
+
+def joint():
+    heading("data", "right rank", "right n")
+    for case in FOURIER_CASES:
+        row(case, *map(percents, joint_rates(case)))
+
+
+def degenerate_rates(rows, samples=SAMPLES):
+    """How often the bounds test finds a relation where there is none."""
+
+    def mixed(rng):
+        return np.c_[walks(rng, rows, 2), autoregression(rng, rows)]
+
+    def driven(rng, column):
+        data = mixed(rng)
+        data[1:, 0] += 0.3 * data[:-1, column].cumsum()
+        return data
+
+    cases = {
+        "y stationary": lambda rng: np.c_[autoregression(rng, rows), walks(rng, rows, 2)],
+        "y sums an I(0) level": lambda rng: driven(rng, 2),
+        "y sums an I(1) level": lambda rng: driven(rng, 1),
+        "I(0) and I(1) regressors": mixed,
+    }
+    return {
+        name: share(samples, [4, rows], lambda rng, i, draw=draw: TESTS["ARDL"](draw(rng), i))
+        for name, draw in cases.items()
+    }
+
+
+def degenerate():
+    for rows in (100, 250):
+        row(rows, *(f"{name}: {percents(found)}" for name, found in degenerate_rates(rows).items()))
+
+
+def printed_power():
+    """At root 0.7, of ADF with MacKinnon's 5% value, and of F and t with the printed I(1) bounds."""
+
+    def rejects(data, _):
+        y, x = data.T
+        adf = ci.coint_engle_granger(y, x, inference="simulated", n_sims=19).statistics["ADF"]
+        f, t, _ = ci.ardl_bounds(y, x, n_boot=19).statistics
+        return adf < -3.33613 - 6.1101 / len(y) - 6.823 / len(y) ** 2, f > 5.73 and t < -3.22
+
+    for rows in (100, 250):
+        row(rows, "Engle-Granger, ARDL", percents(rate(rejects, "plain", rows, 2, 0.7)))
+
+
+def interval_coverage(root, samples=SAMPLES):
+    """Of the 95% intervals of DOLS and FMOLS at 250 rows, with an endogenous regressor."""
+
+    def covers(rng, _):
+        noise = rng.standard_normal((250, 2))
+        x = noise[:, 0].cumsum()
+        y = x + lfilter([1], [1, -root], noise @ [0.6, 0.8])
+        fits = [ci.long_run_regression(y, x, method) for method in ("dols", "fmols")]
+        return [abs(fit.params.iloc[1] - 1) < 1.96 * fit.std_errors.iloc[1] for fit in fits]
+
+    return share(samples, 5, covers)
+
+
+def coverage():
+    for root in (0.0, 0.5, 0.7, 0.8):
+        row(f"root {root}: DOLS, FMOLS", percents(interval_coverage(root)))
+
+
+if __name__ == "__main__":
+    run(rank, rank_one, verdicts, joint, breaks, single_equation, degenerate)
+    run(printed_power, coverage, unit_roots, others)
