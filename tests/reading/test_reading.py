@@ -8,7 +8,7 @@ import cointegra as ci
 import numpy as np
 import pandas as pd
 import pytest
-from cointegra.reading import sources
+from cointegra.reading import columns
 
 VALUES = [[1234.5, 0.25], [1240.25, -0.5], [1251.0, 1.125], [1249.75, 2.0], [1260.5, 1.75]]
 QUARTERS = pd.date_range("1974-01-01", periods=5, freq="QS")
@@ -112,6 +112,7 @@ LAYOUTS = {
         {},
     ),
     "stray spaces": ([[f" {cell}\xa0" for cell in row] for row in CLEAN], {}),
+    "time across": ([list(row) for row in zip(*CLEAN)], {"notice": "across"}),
     "newest first": ([CLEAN[0], *CLEAN[:0:-1]], {"notice": "newest first"}),
     "no header": (CLEAN[1:], {"names": ["x1", "x2"], "notice": "no header"}),
     "no header or dates": (VALUES, {"names": ["x1", "x2"], "dates": None}),
@@ -304,7 +305,8 @@ def test_doubt_names_the_row_and_the_option_that_settles_it(
     [
         ("", "empty"),
         ("a,b\n", "no numbers"),
-        (b"\x1f\x8b\x08\0\0\0 compressed", "not text"),
+        (b"\x1f\x8b\x08\0\0\0 compressed", "damaged"),
+        (b"\1\2\0\3 packed", "not text"),
         (b"PK\3\4 broken", "damaged"),
         (text(number=lambda v: f"{v:,}"), "more cells than the header"),
         (text().replace("1975Q1", "1974Q5"), "row 6.*not a date"),
@@ -313,7 +315,6 @@ def test_doubt_names_the_row_and_the_option_that_settles_it(
         (text().replace("1260.5", "1260.5p"), "row 6.*not a number"),
         (text(delimiter=";").replace("1251.0", "1251,0"), "row 4.*decimal mark"),
         (text().replace("rate", "Réal"), "2 columns are named"),
-        (text(list(zip(*CLEAN))), "each series in a column"),
     ],
 )
 def test_unusable_files_name_the_cause(read, content, message):
@@ -327,4 +328,4 @@ def test_the_size_limits(tmp_path):
     with pytest.raises(ci.InputError, match="limit of 100 MB"):
         ci.read_table(tmp_path / "huge.csv")
     with pytest.raises(ci.InputError, match="10,000,000 cells"):
-        ci.read_table(io.StringIO("1," * (sources.MAX_CELLS + 1)))
+        ci.read_table(io.StringIO("1," * (columns.MAX_CELLS + 1)))

@@ -23,7 +23,9 @@ def rank_above(null):
 
 
 def one_relation(test, count, **options):
-    return lambda data, i: test(data[:, 0], data[:, 1:], **settings(i, count), **options).cointegrated
+    return lambda data, i: (
+        test(data[:, 0], data[:, 1:], **settings(i, count), **options).cointegrated
+    )
 
 
 def unit_root(name):
@@ -101,12 +103,16 @@ def verdict_rates(samples=SAMPLES):
     cases = {
         "driftless pair, root 0.7": lambda rng: sample(rng, "plain", 250, 2, 0.7),
         "noise beside a walk": lambda rng: np.c_[rng.standard_normal(250), walks(rng, 250, 1)],
-        "AR(0.8) beside a walk": lambda rng: np.c_[autoregression(rng, 250, 0.8), walks(rng, 250, 1)],
+        "AR(0.8) beside a walk": lambda rng: np.c_[
+            autoregression(rng, 250, 0.8), walks(rng, 250, 1)
+        ],
         "two noises": lambda rng: rng.standard_normal((250, 2)),
         "two I(2) series": lambda rng: walks(rng, 250, 2).cumsum(axis=0),
     }
     return {
-        name: share(samples, 1, lambda rng, i, d=draw: ci.analyze(d(rng), **settings(i)).cointegrated)
+        name: share(
+            samples, 1, lambda rng, i, d=draw: ci.analyze(d(rng), **settings(i)).cointegrated
+        )
         for name, draw in cases.items()
     }
 
@@ -182,7 +188,7 @@ def degenerate():
 
 
 def printed_power():
-    """At root 0.7, of ADF with MacKinnon's 5% value, and of F and t with the printed I(1) bounds."""
+    """At root 0.7, of ADF with MacKinnon's 5% value, and of F and t with the printed bounds."""
 
     def rejects(data, _):
         y, x = data.T

@@ -78,7 +78,7 @@ class Findings:
         return (
             0 < self.rank < len(self._panel.names)
             and len(self._stationary) < self.rank
-            and len(self._panel.names) - len(self._of_order(0)) > 1
+            and bool(self._of_order(1))
             and not self._of_order(2)
         )
 
@@ -94,7 +94,7 @@ class Findings:
         if self.rank and (names := self._of_order(2)):
             words = f"but {listed(names)} may be I(2), so this is no evidence of cointegration"
         elif len(stationary) < self.rank < count and not self.cointegrated:
-            words = rank_in_words(self.rank, count, self._of_order(0))
+            words = "but each series looks stationary by itself, so cointegration does not arise"
         return rank_verdict(self.fit.sig_level, self.fit.statistic, self.rank, words)
 
     def _about_orders(self) -> list[str]:

@@ -142,14 +142,21 @@ def _null_process(
 
 
 def bootstrap_draws(equation: Equation, calibration: Calibration) -> Floats:
-    """A column for each statistic, each drawn under its own null (Bertelli, Vacca and Zoia 2022).
-    Rows of residuals get random signs, which keeps their volatility."""
+    """Two laws, by replication and statistic, of which the less favourable decides.
+
+    Each statistic is drawn under its own null (Bertelli, Vacca and Zoia 2022), with random signs
+    on the rows of residuals. Under t's null, the error in the coefficient of an I(1) level makes
+    y nearly I(2), and t's law too narrow; so t is also drawn under the null of F.
+    """
     equation = Equation(standardized(equation.design), equation.order)
     past, count, draws = _past(equation.design), calibration.count, []
     x = _regressor_equations(equation.design, past)
+    tests = equation.exclusions()
     with calibration.engine.task("Bootstrapping", 3 * count) as engine:
-        for test in equation.exclusions():
+        for position, test in enumerate(tests):
             process = _null_process(equation, test, past, x)
-            draws.append(_core.replicate(process, [test], count, calibration.seed, engine))
+            reading = [test] if position else tests[:2]
+            draws.append(_core.replicate(process, reading, count, calibration.seed, engine))
             engine.finish(count)
-    return np.hstack(draws)
+    joint, own, others = draws
+    return np.array([np.hstack([joint, others]), np.hstack([joint[:, :1], own, others])])

@@ -65,7 +65,7 @@ class ArdlResult(Result):
     @property
     def p_values(self) -> pd.Series[float]:
         """By the bootstrap, or else by the less favourable bound."""
-        laws = self._bound_draws if self._draws is None else [self._draws]
+        laws = self._bound_draws if self._draws is None else self._draws
         return pd.Series(np.max([*map(self._p_values, laws)], axis=0), STATISTICS, name="p_value")
 
     @property

@@ -40,3 +40,21 @@ def row_labels(index: pd.Index[Any] | None, rows: list[int]) -> list[str]:
 
 def span_label(index: pd.Index[Any] | None, first: int, last: int) -> str:
     return ("rows " if index is None else "") + " to ".join(row_labels(index, [first, last]))
+
+
+def first_gap(dates: pd.DatetimeIndex) -> int | None:
+    """The last row before a gap in rising dates. Monthly to annual and weekly data must have every
+    period. Daily data skip weekends and holidays, so there only a hole of over a month counts."""
+    if len(dates) < 3:
+        return None
+    stamps = dates.values
+    days = (stamps[1:] - stamps[:-1]) / np.timedelta64(1, "D")
+    shortest, longest = days.min(), days.max()
+    if longest < 1.25 * shortest or (longest <= 10.5):
+        return None
+    if step := months_apart(dates):
+        skipped = np.diff(month_numbers(dates)) != step
+    else:
+        usual = np.median(days)
+        skipped = days > (10.5 if usual == 7 else max(31, 3 * usual))
+    return int(skipped.argmax()) if skipped.any() else None

@@ -25,7 +25,14 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    warning = category(message)
+    vars(warning)["ours"] = True
+    warnings.warn(warning, stacklevel=level)
+
+
+def is_ours(warning: Warning | str) -> bool:
+    """Whether it came from `warn`, and not from a library."""
+    return hasattr(warning, "ours")
 
 
 def import_extra(module: str, extra: str, purpose: str) -> ModuleType:

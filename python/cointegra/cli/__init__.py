@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import importlib
 import io
+import logging
 import os
 import sys
 import warnings
 from collections.abc import Sequence
 
 from .._core import __version__
-from ..base.errors import InputError
+from ..base.errors import InputError, is_ours
 from .arguments import Parser
 from .messages import notify
 
@@ -54,28 +55,55 @@ def build_parser(only: Sequence[str] | None = None) -> Parser:
     return parser
 
 
+def _use_utf8() -> None:
+    """A console keeps its own code page. A file or a pipe gets UTF-8."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def _show_own_warning(message: Warning | str, *_: object, **__: object) -> None:
+    if is_ours(message):
+        notify(f"warning: {message}")
+
+
+def _abandon_output() -> None:
+    """If standard output has failed, Python must not try to flush to it again as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 on success, 2 for bad input, 1 where the system refused, and 130 on Ctrl-C."""
     words = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _use_utf8()
     try:
-        arguments = build_parser(words[:1]).parse_args(words)
-        arguments.words = words
         with warnings.catch_warnings():
+            warnings.showwarning = _show_own_warning
+            warnings.simplefilter("ignore")
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
-            arguments.run(arguments)
-        sys.stdout.flush()
+            logging.disable(logging.CRITICAL)
+            try:
+                arguments = build_parser(words[:1]).parse_args(words)
+                arguments.words = words
+                arguments.run(arguments)
+            finally:
+                logging.disable(logging.NOTSET)
+                sys.stdout.flush()
     except (InputError, ImportError) as error:
         notify(f"error: {error}")
         return 2
-    except BrokenPipeError:
-        # The reader has gone, as `head` does; Python must not try to flush to it again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _abandon_output()
+        if not isinstance(error, BrokenPipeError):
+            notify(f"error: {error}")
         return 1
-    except (OSError, MemoryError) as error:
-        notify(f"error: {error or 'out of memory'}")
+    except MemoryError as error:
+        cause = f" ({error})" if str(error) else ""
+        notify(f"error: out of memory{cause}; use fewer rows, series or replications")
         return 1
     except KeyboardInterrupt:
         notify("interrupted")

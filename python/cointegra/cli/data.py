@@ -11,14 +11,15 @@ import pandas as pd
 
 from ..base.dates import row_labels
 from ..base.errors import InputError
+from ..reading.columns import match_name
 from ..reading.sources import read_bytes
-from ..reading.table import GAP_RULES, match_name, read_table
+from ..reading.table import read_table
 from .arguments import Arguments, Parser, add_list, keywords, split_list
 
 
 def add_data(parser: Parser, *, columns: bool = True) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, TSV, Excel, Stata or Parquet; - is standard input"
+        "file", metavar="FILE", help="CSV, TSV, Excel, Stata, gretl or Parquet; - is standard input"
     )
     group = parser.add_argument_group("data")
     if columns:
@@ -57,7 +58,7 @@ def add_data(parser: Parser, *, columns: bool = True) -> None:
     add_list(group, "--missing", "MARK", "more marks for a missing value, as in --missing=-999")
     group.add_argument(
         "--gaps",
-        choices=GAP_RULES,
+        choices=("error", "drop"),
         default="error",
         help="what to do with gaps inside the sample (default: error)",
     )
@@ -100,7 +101,13 @@ class DataFile:
             "gaps",
         )
         missing = None if arguments.missing is None else split_list(arguments.missing)
-        frame = read_table(source, columns or None, missing=missing, **options)
+        frame = read_table(
+            source,
+            columns or None,
+            missing=missing,
+            exclude=self.names(arguments.exclude),
+            **options,
+        )
         if arguments.log is not None:
             everything = [name for name in frame.columns if name not in self.find(frame, unlogged)]
             for name in self.find(frame, self.names(arguments.log)) or everything:

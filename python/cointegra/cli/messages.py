@@ -8,60 +8,13 @@ import sys
 
 from ..document import escaping
 
-_KEYWORDS = [
-    "breaks",
-    "bwl",
-    "case",
-    "columns",
-    "date_column",
-    "decimal",
-    "delimiter",
-    "encoding",
-    "end",
-    "exclude",
-    "exog",
-    "fdr",
-    "gaps",
-    "header",
-    "ic",
-    "inference",
-    "k",
-    "k_max",
-    "lags",
-    "level",
-    "max_lags",
-    "max_order",
-    "missing",
-    "model",
-    "n",
-    "n_boot",
-    "n_max",
-    "n_sims",
-    "normalize",
-    "order",
-    "period",
-    "pmax",
-    "rank",
-    "seasons",
-    "seed",
-    "sheet",
-    "sig_level",
-    "start",
-    "statistic",
-    "step",
-    "steps",
-    "threads",
-    "top",
-    "trend",
-    "trimm",
-    "varm",
-    "weakly_exogenous",
-    "window",
-    "grid_size",
-    "keep_draws",
-    "min_rows",
-    "p_d",
-]
+_KEYWORDS = (
+    "breaks|bwl|case|columns|date_column|decimal|delimiter|encoding|end|exclude|exog|fdr|gaps|"
+    "grid_size|header|ic|inference|k|k_max|keep_draws|lags|level|max_lags|max_order|min_rows|"
+    "missing|model|n|n_boot|n_max|n_sims|normalize|order|p_d|period|pmax|rank|seasons|seed|sheet|"
+    "sig_level|start|statistic|step|steps|store|threads|top|trend|trimm|varm|weakly_exogenous|window"
+)
+_COMPOUNDS = "|".join(word for word in _KEYWORDS.split("|") if "_" in word)
 _COMMANDS = {
     "ardl_bounds": "ardl",
     "coint_gregory_hansen": "breaks --breaks 1",
@@ -70,13 +23,13 @@ _COMMANDS = {
     "unit_root": "unit-root",
 }
 _ADVICE = re.compile(
-    # A quoted name is the user's own text.
-    r"(?<!\w)'[^']*'(?!\w)"
+    # Quoted names and file paths are the user's own text.
+    r"(?<!\w)'[^']*'(?!\w)|\S*[/\\]\S*"
     rf"|`(?P<function>{'|'.join(_COMMANDS)})`"
     r"|\bdayfirst=(?P<dayfirst>True|False)"
-    rf"""|(?<![\w-])(?P<keyword>{"|".join(_KEYWORDS)})=(?P<value>"[^"]*"|\[[^]]*]|\w*)"""
-    rf"|(?:^|(?<=^error: ))(?P<subject>{'|'.join(_KEYWORDS)})(?=:| must| needs?| may| \()"
-    rf"|(?<![\w-])(?P<compound>{'|'.join(word for word in _KEYWORDS if '_' in word)})\b"
+    rf"""|(?<![\w-])(?P<keyword>{_KEYWORDS})=(?P<value>"[^"]*"|'[^']*'|\[[^]]*]|[\w-]*)"""
+    rf"|(?:^|(?<=^error: ))(?P<subject>{_KEYWORDS})(?=:| must| needs?| may| \()"
+    rf"|(?<![\w-])(?P<compound>{_COMPOUNDS})\b(?!\.\w)"
 )
 
 
@@ -88,10 +41,12 @@ def _flag(match: re.Match[str]) -> str:
     keyword, value = match["keyword"] or match["subject"] or match["compound"], match["value"] or ""
     if not keyword:
         return match[0]
-    items = re.findall(r"""'([^']*)'|"([^"]*)"|([^][,\s]+)""", value)
-    return " ".join(
-        [f"--{keyword.replace('_', '-')}", *(shlex.quote("".join(item)) for item in items)]
-    )
+    flag = f"--{keyword.replace('_', '-')}"
+    items = ["".join(item) for item in re.findall(r"""'([^']*)'|"([^"]*)"|([^][,\s]+)""", value)]
+    # A negative number needs the equals sign, or it would pass for a flag.
+    if keyword == "missing" and value:
+        return f"{flag}={','.join(items)}"
+    return " ".join([flag, *map(shlex.quote, items)])
 
 
 def as_flags(message: str) -> str:

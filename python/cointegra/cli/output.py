@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from ..base.checks import file_path
@@ -37,10 +39,21 @@ def add_output(parser: Parser, *, formats: bool = True) -> None:
         group.add_argument("--label", help="for LaTeX")
 
 
+def _is_standard_output(path: Path) -> bool:
+    """Replacing the file behind /dev/stdout would lose what the shell had put there."""
+    with suppress(OSError, ValueError):
+        return path.parts[1:2] in (("dev",), ("proc",)) and os.path.samestat(
+            path.stat(), os.fstat(sys.stdout.fileno())
+        )
+    return False
+
+
 def destination(arguments: Arguments) -> Path | None:
     if arguments.output in (None, "-"):
         return None
     path = file_path("--output", arguments.output)
+    if _is_standard_output(path):
+        return None
     require_writable("--output", path)
     source = Path(getattr(arguments, "file", "-"))
     if path.exists() and source.exists() and path.samefile(source):
@@ -52,9 +65,12 @@ def write(content: str, path: Path | None) -> None:
     content = content if content.endswith("\n") else content + "\n"
     if path is None:
         sys.stdout.write(content)
-    elif path.exists() and not path.is_file():
+    elif path.exists() and (
+        not path.is_file() or path.parent == Path("/dev/fd") or path == Path("/dev/stderr")
+    ):
         # A device or a pipe cannot be replaced by a rename.
-        path.write_text(content, "utf-8", "replace")
+        with path.open("a", encoding="utf-8", errors="replace") as file:
+            file.write(content)
     else:
         write_atomically(path.resolve(), content.encode("utf-8", "replace"))
 

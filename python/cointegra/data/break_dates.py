@@ -12,6 +12,7 @@ from pandas.errors import InvalidIndexError
 
 from ..base.checks import several, shown
 from ..base.errors import InputError
+from ..reading.date_parsing import Stamps
 from ..reading.periods import rows_within
 from .series import Panel
 
@@ -26,7 +27,8 @@ def _break_row(panel: Panel, value: Any) -> int:
     elif isinstance(index, pd.DatetimeIndex):
         # pandas would read "1982Q4" as a quarter of a fiscal year that it infers from the index.
         with suppress(InputError):
-            rows = rows_within(index.tz_localize(None), count, value, "breaks").stop
+            stamps = Stamps(index.tz_localize(None), index.tz_convert(None) if index.tz else None)
+            rows = rows_within(stamps, count, value, "breaks").stop
     elif index is not None:
         with suppress(LookupError, TypeError, ValueError, OverflowError, InvalidIndexError):
             label = str(value) if isinstance(index, pd.PeriodIndex) else value

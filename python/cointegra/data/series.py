@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 
 from ..base.checks import Floats, several, shown
-from ..base.dates import row_labels, timestamps
+from ..base.dates import row_labels
 from ..base.errors import InputError
 from ..base.pickles import stored
+from .calendars import check_index
 
 # Squares of values beyond these bounds leave the range of a double.
 _LARGEST, _SMALLEST = 1e100, 1e-100
@@ -174,14 +175,9 @@ def _from_pandas(
     elif cells.dtype.kind in "mM":
         raise InputError(f"{argument} holds dates and no numbers")
     index = frame.index
-    dates = timestamps(index)
-    if dates is not None and not (dates.is_monotonic_increasing and dates.is_unique):
-        row = int(np.argmin(dates[1:] > dates[:-1])) + 1
-        raise InputError(
-            f"{argument}: the date of row {row + 1} ({index[row]}) does not follow the one "
-            "before; sort the rows by date and remove duplicates"
-        )
     numbered = index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index)))
+    if not numbered:
+        check_index(frame, argument)
     return cells, tuple(map(str, frame.columns.tolist())), None if numbered else index
 
 

@@ -6,19 +6,20 @@ tallies is the remnant of an interrupted write.
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import io
 import itertools
 import re
 import shutil
 from collections.abc import Generator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
 
 from ..base.errors import InputError
-from ..base.files import TEMPORARY_PREFIX, write_atomically
+from ..base.files import TEMPORARY_PREFIX, require_writable, write_atomically
 from . import parquet
 from .manifest import FILE_NAME, Manifest, read_manifest
 from .shards import Shard
@@ -114,6 +115,9 @@ class Store:
 
     def prepare_to_add(self, count: int) -> None:
         """Clears the remnants of interrupted writes, and checks that `count` draws will fit."""
+        require_writable(
+            "the store is unfinished, and must be copied to go on", self.directory / _LOCK
+        )
         for path in self.directory.glob(f"{TEMPORARY_PREFIX}*"):
             path.unlink()
         for path in self.directory.glob("draws/*.parquet"):
@@ -143,12 +147,18 @@ def open_for_writing(directory: Path, manifest: Manifest) -> Generator[Store]:
         raise InputError(
             f"{directory} holds other files and no {FILE_NAME}; choose an empty directory"
         )
+    lock: AbstractContextManager[object]
     try:
         lock = FileLock(directory / _LOCK).acquire(timeout=0)
     except Timeout:
         raise InputError(
             f"another writer holds the lock on the store {directory}; wait for it to end"
         ) from None
+    except OSError as error:
+        # Whoever cannot write the lock cannot write a shard either, and may still read.
+        if error.errno not in (errno.EROFS, errno.EACCES, errno.EPERM) or FILE_NAME not in names:
+            raise
+        lock = nullcontext()
     with lock:
         if not (directory / FILE_NAME).exists():
             write_atomically(directory / FILE_NAME, manifest.encode())

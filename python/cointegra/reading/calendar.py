@@ -1,4 +1,4 @@
-"""Which columns tell the time or count the rows, and whether their order is sound."""
+"""Which columns tell the time or count the rows."""
 
 from __future__ import annotations
 
@@ -8,36 +8,39 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..base.dates import month_numbers, months_apart, row_labels
+from ..base.dates import month_numbers
 from ..base.errors import InputError
 from .cells import MONTHS, Kind, as_text
+from .columns import DATE_NAME, DAY_NAME, YEAR_NAME, Positions, RawColumn, RawTable
 from .date_parsing import (
     AmbiguousDate,
+    Stamps,
     UnreadableDate,
     dates_from_fields,
+    day_numbers,
+    is_complete,
+    long_numbers,
+    months_spanned,
     numeric_dates,
     written_dates,
 )
-from .layout import RawColumn, RawTable
 
-_YEAR = re.compile(r"years?|yr|jahr|ann[ée]e|a[ñn]o|anno|år", re.IGNORECASE)
 _PARTS = {
     "quarter": re.compile(r"q|qtr|quarter|quartal|trimestre", re.IGNORECASE),
     "month": re.compile(r"m|mo|mon|month|monat|mois|mes", re.IGNORECASE),
-    "day": re.compile(r"d|day|tag|jour", re.IGNORECASE),
+    "day": DAY_NAME,
 }
-_DATE = re.compile(
-    r"(\w+[ _.])?date([ _.]\w+)?|dates|datum|fecha|time(stamp|[ _]period)?|datetime|period|"
-    r"quarter|qtr|month|week|day|yyyymm(dd)?|year[ _]?(month|quarter)",
-    re.IGNORECASE,
-)
 _COUNTER = re.compile(
     r"|unnamed: ?\d+|index|id|obs|observation|rows?(names?)?|no\.?|nr\.?|#|t", re.IGNORECASE
 )
+_CLOCK_NAME = re.compile(r".*(time|date|stamp|epoch|unix).*|ts?|dt", re.IGNORECASE)
+_HOUR_NAME = re.compile(r"<?(time|hour|hr|heure|stunde|uhrzeit|hora)>?", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?( ?[ap]m)?", re.IGNORECASE)
+_FREQUENCIES = {0: "daily", 1: "monthly", 3: "quarterly", 6: "half-yearly"}
 
 
 class Calendar(NamedTuple):
-    dates: pd.DatetimeIndex | None
+    stamps: Stamps | None
     # The positions of all columns that are not series.
     used: set[int]
     # Row numbers that run down, in a file without dates.
@@ -46,10 +49,8 @@ class Calendar(NamedTuple):
 
 def _counts_rows(column: RawColumn, leads: bool) -> bool:
     """Steps of one, or rising whole numbers under a name such as "obs"."""
-    if not all(re.fullmatch(r"-?[0-9]+(\.0*)?", as_text(cell)) for cell in column.cells):
-        return False
-    values = np.array([float(as_text(cell)) for cell in column.cells])
-    if len(values) < 3 or not (np.abs(values) < 1e15).all():
+    values = column.whole_numbers
+    if values is None or len(values) < 3 or not (np.abs(values) < 1e15).all():
         return False
     steps = np.diff(values)
     if leads and _COUNTER.fullmatch(column.name) and np.median(np.abs(steps)) == 1:
@@ -57,39 +58,8 @@ def _counts_rows(column: RawColumn, leads: bool) -> bool:
     return bool((steps == 1).all() or (steps == -1).all())
 
 
-def _as_dates(
-    column: RawColumn, leads: bool, insist: bool, dayfirst: bool | None, notices: list[str]
-) -> pd.DatetimeIndex | None:
-    if column.mostly(Kind.DATE):
-        return written_dates(column.cells, dayfirst, notices)
-    named = insist or bool(_DATE.fullmatch(column.name) or _YEAR.fullmatch(column.name))
-    counts = _counts_rows(column, leads)
-    if (named or leads or counts) and (
-        dates := numeric_dates(column.cells, serials=named)
-    ) is not None:
-        # Under another name, numbers pass for dates only if they mostly step through a calendar.
-        steps = np.abs(np.diff(month_numbers(dates)))
-        regular = np.isin(steps, (1, 3, 6, 12)).any() and np.mean(steps == np.median(steps)) > 0.6
-        daily = (
-            len(as_text(column.cells[0])) == 8
-            and (dates.is_monotonic_increasing or dates.is_monotonic_decreasing)
-            and dates.is_unique
-            and as_text(column.cells[0]).isdecimal()
-        )
-        if named or regular or daily:
-            return dates
-    if insist or (named and not counts and column.kinds.any() and not _is_cyclic(column)):
-        first = (
-            numeric_dates(column.cells[:1], serials=True) is not None
-            or column.kinds[0] == Kind.DATE
-        )
-        faults = (
-            position
-            for position, cell in enumerate(column.cells)
-            if column.kinds[position] != Kind.DATE and numeric_dates([cell], serials=True) is None
-        )
-        raise UnreadableDate(next(faults, 0) if first else 0)
-    return None
+def _is_named(column: RawColumn) -> bool:
+    return bool(DATE_NAME.fullmatch(column.name) or YEAR_NAME.fullmatch(column.name))
 
 
 def _is_cyclic(column: RawColumn) -> bool:
@@ -97,12 +67,115 @@ def _is_cyclic(column: RawColumn) -> bool:
     return len(set(column.cells)) <= min(53, len(column.cells) // 2)
 
 
-def _from_parts(table: RawTable) -> Calendar | None:
+def _clock_readings(column: RawColumn, named: bool) -> pd.DatetimeIndex | None:
+    values = column.whole_numbers
+    if values is None or not values[0] >= 1e8:
+        return None
+    return long_numbers(values, named or bool(_CLOCK_NAME.fullmatch(column.name)))
+
+
+def finest_rows(columns: list[RawColumn], notices: list[str]) -> Positions | None:
+    """Where one column stacks years, quarters and months: the rows of the finest."""
+    column = next((column for column in columns if column.mostly(Kind.DATE)), columns[0])
+    count = len(column.cells)
+    probes = {
+        months_spanned(column.cells[row]) for row in {*range(0, count, count // 60 + 1), count - 1}
+    }
+    if (
+        len(probes) < 2
+        or None in probes
+        or not (column.mostly(Kind.DATE) or _is_named(column) or not column.name)
+    ):
+        return None
+    spans = np.array([months_spanned(cell) for cell in column.cells], float)
+    finest = int(np.nanmin(spans))
+    coarser = spans > finest
+    # A few full dates among months are a slip of the pen, and not a frequency.
+    if (spans == finest).sum() < coarser.sum():
+        return None
+    notices.append(
+        f"kept the {_FREQUENCIES[finest]} rows, and left out {coarser.sum()} of lower frequency"
+    )
+    return np.flatnonzero(~coarser)
+
+
+def _from_numbers(
+    column: RawColumn, leads: bool, named: bool, source: str, notices: list[str]
+) -> pd.DatetimeIndex | None:
+    if (dates := _clock_readings(column, named)) is not None:
+        return dates
+    if not (named or leads or _counts_rows(column, leads)):
+        return None
+    whole = column.whole_numbers
+    if (
+        whole is not None
+        and 1e7 < whole[0] < 1e8
+        and (dates := long_numbers(whole, named)) is not None
+    ):
+        ordered = dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+        if named or (ordered and dates.is_unique) or is_complete(dates.unique()):
+            return dates
+    if (dates := numeric_dates(column.cells)) is not None:
+        # Under another name, numbers pass for dates only if they mostly step through a calendar.
+        steps = np.abs(np.diff(month_numbers(dates)))
+        regular = np.isin(steps, (1, 3, 6, 12)).any() and np.mean(steps == np.median(steps)) > 0.6
+        if regular or (named and (whole is None or not 1e4 < whole[0] < 1e5)):
+            return dates
+    if named and (column.kinds == Kind.NUMBER).all():
+        values = pd.to_numeric(
+            pd.Series([as_text(cell).replace(",", ".") for cell in column.cells]), errors="coerce"
+        )
+        if source != "stata" or values.abs().max() > 1_000:
+            return day_numbers(values.to_numpy(float), source, notices)
+    return None
+
+
+def column_dates(
+    column: RawColumn,
+    leads: bool,
+    insist: bool,
+    dayfirst: bool | None,
+    source: str,
+    notices: list[str],
+) -> Stamps | None:
+    try:
+        if column.mostly(Kind.DATE):
+            return written_dates(column.cells, dayfirst, notices)
+        named = insist or _is_named(column)
+        if (dates := _from_numbers(column, leads, named, source, notices)) is not None:
+            return Stamps(dates)
+        if insist or (
+            named
+            and not _counts_rows(column, leads)
+            and column.kinds.any()
+            and not _is_cyclic(column)
+        ):
+            readable = (
+                kind == Kind.DATE
+                or _from_numbers(column.take(slice(row, row + 1)), True, True, source, [])
+                is not None
+                for row, kind in enumerate(column.kinds)
+            )
+            raise UnreadableDate(next((row for row, fine in enumerate(readable) if not fine), 0))
+    except UnreadableDate as fault:
+        place = f"{column.place(fault.position)}: {as_text(column.cells[fault.position])!r}"
+        if isinstance(fault, AmbiguousDate):
+            raise InputError(
+                f"{place} may be day first or month first; set dayfirst=True or dayfirst=False"
+            ) from None
+        raise InputError(
+            f"{place} is not a date; correct it or, if the rows are one table that runs oldest "
+            "first, set date_column='none'"
+        ) from None
+    return None
+
+
+def _from_parts(columns: list[RawColumn]) -> Calendar | None:
     """A column of years, which may be filled in only where the year changes, with its parts."""
-    year = next((column for column in table.columns if _YEAR.fullmatch(column.name)), None)
+    year = next((column for column in columns if YEAR_NAME.fullmatch(column.name)), None)
     parts = {}
     for key, pattern in _PARTS.items():
-        for column in table.columns:
+        for column in columns:
             if pattern.fullmatch(column.name):
                 texts = [
                     re.sub(r"^[qm]0?(?=\d)|\.0$", "", as_text(cell).lower())
@@ -120,16 +193,40 @@ def _from_parts(table: RawTable) -> Calendar | None:
     for row, cell in enumerate(year.cells):
         current = as_text(cell).removesuffix(".0") or current
         if not re.fullmatch(r"[0-9]{2}|[0-9]{4}", current):
-            raise InputError(
-                f"row {table.row_numbers[row]}, {year.label}: {current!r} is not a year"
-            )
+            raise InputError(f"row {year.rows[row]}, {year.label}: {current!r} is not a year")
         fields.append({"year": current} | {key: texts[row] for key, (_, texts) in parts.items()})
     try:
-        return Calendar(dates_from_fields(fields, True, []), used)
+        return Calendar(Stamps(dates_from_fields(fields, True, [])), used)
     except UnreadableDate as fault:
         raise InputError(
-            f"row {table.row_numbers[fault.position]}: {fields[fault.position]} is not a date"
+            f"row {year.rows[fault.position]}: {fields[fault.position]} is not a date"
         ) from None
+
+
+def _with_hours(stamps: Stamps, columns: list[RawColumn], used: set[int]) -> Stamps:
+    """Adds a separate column of times of day, where dates repeat."""
+    for column in (column for column in columns if column.position not in used):
+        whole = column.whole_numbers if _HOUR_NAME.fullmatch(column.name) else None
+        if whole is not None and whole.min() >= 0 and whole.max() <= 240_000:
+            # 9, 930 or 93000.
+            digits = whole * (1e4 if whole.max() <= 24 else 100 if whole.max() <= 2400 else 1)
+            seconds = digits // 1e4 * 3600 + digits // 100 % 100 * 60 + digits % 100
+            times = pd.TimedeltaIndex(seconds.astype(np.int64).astype("timedelta64[s]"))
+        elif _TIME_OF_DAY.fullmatch(as_text(column.cells[0])):
+            codes, distinct = pd.factorize(column.cells)
+            cells = np.array([f"2000-01-01 {as_text(cell)}" for cell in distinct], object)
+            try:
+                times = (written_dates(cells, None, []).clock - pd.Timestamp("2000-01-01"))[codes]
+            except UnreadableDate as fault:
+                row = int(np.argmax(codes == fault.position))
+                raise InputError(
+                    f"{column.place(row)}: {column.cells[row]!r} is not a time"
+                ) from None
+        else:
+            continue
+        used.add(column.position)
+        return Stamps((stamps.clock + times).as_unit("us"))
+    return stamps
 
 
 def find_calendar(
@@ -141,79 +238,36 @@ def find_calendar(
 ) -> Calendar:
     columns = table.columns
     written = [column for column in columns if column.mostly(Kind.DATE)]
-    found = None if undated or chosen or written else _from_parts(table)
-    dates, used = (found.dates, found.used) if found else (None, set())
+    # A column of release dates or expiries repeats itself, and does not date the rows.
+    written.sort(
+        key=lambda column: (
+            len(column.cells) > 2 and len(set(column.cells[:: len(column.cells) // 50 + 1])) == 1
+        )
+    )
+    found = None if undated or chosen or written else _from_parts(columns)
+    if table.dates is not None and not (undated or chosen):
+        found = Calendar(Stamps(table.dates), set())
+    stamps, used = found[:2] if found else (None, set())
     for column in [] if undated or found else [chosen] if chosen else written or columns:
-        try:
-            dates = _as_dates(column, column is columns[0], column is chosen, dayfirst, notices)
-        except UnreadableDate as fault:
-            place = (
-                f"row {table.row_numbers[fault.position]}, {column.label}: "
-                f"{as_text(column.cells[fault.position])!r}"
-            )
-            if isinstance(fault, AmbiguousDate):
-                raise InputError(
-                    f"{place} may be day first or month first; set dayfirst=True or False "
-                    "(--dayfirst, --monthfirst)"
-                ) from None
-            raise InputError(
-                f"{place} is not a date; correct it, or set date_column='none' (--date-column none)"
-            ) from None
-        if dates is not None:
+        leads, insist = column is columns[0], column is chosen
+        if stamps := column_dates(column, leads, insist, dayfirst, table.source, notices):
             used.add(column.position)
             break
+    if stamps and stamps.dates.has_duplicates and stamps.clock.is_normalized:
+        stamps = _with_hours(stamps, columns, used)
     countdown = False
-    for column in columns:
+    for column in [column for column in columns if column.position not in used]:
         counts = _counts_rows(column, column is columns[0])
         timely = (
-            _YEAR.fullmatch(column.name) or _DATE.fullmatch(column.name) or column.mostly(Kind.DATE)
+            _is_named(column)
+            or column.mostly(Kind.DATE)
+            or _clock_readings(column, False) is not None
         )
-        if column.position not in used and (counts or timely):
+        if counts or timely:
             used.add(column.position)
             notices.append(
                 f"left out {column.label}, which {'numbers the rows' if counts else 'holds dates'}"
             )
-            if counts and dates is None and (timely or column is columns[0]):
+            if counts and stamps is None and (timely or column is columns[0]):
                 countdown = float(as_text(column.cells[0])) > float(as_text(column.cells[-1]))
-    return Calendar(dates, used, countdown)
-
-
-def time_order(dates: pd.DatetimeIndex, row_numbers: list[int], notices: list[str]) -> list[int]:
-    """The positions of the rows, oldest first."""
-    if dates.has_duplicates:
-        second = int(dates.duplicated().argmax())
-        first = int(np.argmax(dates == dates[second]))
-        raise InputError(
-            f"rows {row_numbers[first]} and {row_numbers[second]} have the same date, "
-            f"{row_labels(dates.unique(), [dates.unique().get_indexer(dates[[second]])[0]])[0]}; "
-            "remove the duplicate, or set date_column= (--date-column) to another column or to "
-            "none"
-        )
-    if dates.is_monotonic_decreasing and len(dates) > 1:
-        notices.append("the rows were newest first, and were put in time order")
-    elif not dates.is_monotonic_increasing:
-        rising = dates[1:] > dates[:-1]
-        row = row_numbers[int(np.argmax(rising != (rising.mean() > 0.5))) + 1]
-        notices.append(f"the dates were out of order from row {row}, and the rows were sorted")
-    return [int(position) for position in dates.argsort()]
-
-
-def require_no_gap(dates: pd.DatetimeIndex, row_numbers: list[int]) -> None:
-    """Monthly to annual and weekly data must have every period. Daily data skip weekends and
-    holidays, so there only a hole of over a month counts."""
-    if len(dates) < 3:
-        return
-    if step := months_apart(dates):
-        skipped = np.diff(month_numbers(dates)) != step
-    else:
-        days = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
-        usual = np.median(days)
-        skipped = days > (10.5 if usual == 7 else max(31, 3 * usual))
-    if skipped.any():
-        after = int(skipped.argmax())
-        before, following = row_labels(dates, [after, after + 1])
-        raise InputError(
-            f"row {row_numbers[after + 1]}: there is a gap in the dates, from {before} to "
-            f"{following}; add the missing rows, choose start= and end= (--start, --end), or "
-            "close it with gaps='drop' (--gaps drop)"
-        )
+    return Calendar(stamps, used, countdown)

@@ -5,66 +5,35 @@ from __future__ import annotations
 import datetime as dt
 import enum
 import re
-from typing import TypeAlias
+from decimal import Decimal
+from numbers import Real
+from typing import Any, TypeAlias
+
+import pandas as pd
 
 # Text is stripped, and an empty cell is the empty string.
 Cell: TypeAlias = str | float | dt.datetime
 
-MISSING_MARKS = frozenset(
-    [
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "nan",
-        "null",
-        "none",
-        "nd",
-        "n.d.",
-        "<na>",
-        "nat",
-        ".",
-        "..",
-        "...",
-        "…",
-        "-",
-        "--",
-        "–",
-        "—",
-        ":",
-        "?",
-        "#n/a",
-        "#na",
-        "#nv",
-        "#value!",
-        "#div/0!",
-        "#ref!",
-        "#num!",
-        "#name?",
-        "#null!",
-    ]
+MISSING = re.compile(
+    r"n/?a|n\.[ad]\.?|nan|null|none|nd|<na>|nat|\.{1,3}|--?|[…–—?]|:( [a-z]{1,3})?|"
+    r"#(n/a( .*)?|na|nv|value!|div/0!|ref!|num!|name\?|null!)",
+    re.IGNORECASE,
 )
+# English, German, French, Spanish, Italian and Portuguese.
+_MONTH_NAMES = """january february march april may june july august september october november
+december januar februar märz april mai juni juli august september oktober november dezember
+janvier février mars avril mai juin juillet août septembre octobre novembre décembre enero febrero
+marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre gennaio febbraio marzo
+aprile maggio giugno luglio agosto settembre ottobre novembre dicembre janeiro fevereiro março
+abril maio junho julho agosto setembro outubro novembro dezembro"""
 MONTHS = {
-    name[:length]: number
-    for number, name in enumerate(
-        [
-            "january",
-            "february",
-            "march",
-            "april",
-            "may",
-            "june",
-            "july",
-            "august",
-            "september",
-            "october",
-            "november",
-            "december",
-        ],
-        1,
-    )
-    for length in (3, 4, 9)
+    name[:length]: position % 12 + 1
+    for position, name in enumerate(_MONTH_NAMES.split())
+    for length in (3, 4, 10)
+    if name[:length] != "jui"
 }
+# The year before each Japanese era's first.
+ERAS = {"s": 1925, "h": 1988, "r": 2018, "昭和": 1925, "平成": 1988, "令和": 2018}
 
 # Nearly every cell is one of these, and needs none of the general machinery.
 PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
@@ -72,10 +41,12 @@ NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[-+−–]?) ?[$€£¥]? ?(?P<inner_sign>[-−]?)"
     r"(?P<digits>[0-9][0-9.,'’ ]*(?<![ ,'’])|[.,][0-9]+)(?P<exponent>[eE][-+−]?[0-9]{1,3})?"
     r" ?(?P<percent>%)?[$€£¥]?(?P<last_sign>-?)(?(open)\))"
+    # Statistical offices mark provisional, revised or estimated values.
+    r"(?P<flag> (?!bn)[bcdefnprsuz]{1,3}| ?[(\[][a-zA-Z][)\]]| ?\*)?"
 )
 _TIME = (
     r"(?:[ T,]+(?P<time>\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?)"
-    r"(?P<zone> ?(?:z|utc|[-+]\d\d:?\d\d))?)?"
+    r"(?P<zone> ?(?:z|(?:utc|gmt)?[-+]\d\d(?::?\d\d)?|utc|gmt))?)?"
 )
 _NAME = rf"(?P<name>{'|'.join(sorted(MONTHS, key=len, reverse=True))})\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -91,6 +62,10 @@ DATE_FORMS = tuple(
         r"(?P<year>\d{4})[-/.: ]*[hs](?P<half>[12])",
         r"(?P<year>\d{4})[-/.:_ ]*m(?P<month>\d\d?)",
         r"(?P<year>\d{4})(?:[-/:]| ?\()(?P<part>\d\d?)\)?",
+        rf"(?P<era>{'|'.join(ERAS)}) ?(?P<year>\d\d?|元)[./年](?P<month>\d\d?)"
+        r"(?:月|[./月](?P<day>\d\d?)日?)",
+        r"(?P<year>\d{4})[年년] ?(?:(?P<month>\d\d?)[月월] ?(?:(?P<day>\d\d?)[日일])?)?",
+        r"(?P<year>\d{4})[- ]?w(?P<week>\d\d)",
         r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
         rf"{_NAME}[-/', ]*{_YEAR}",
         rf"(?P<year>\d{{4}})[-/ ]*{_NAME}(?:[-/ ](?P<day>\d\d?))?",
@@ -98,6 +73,14 @@ DATE_FORMS = tuple(
         rf"{_NAME}[-/ ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+{_YEAR}{_TIME}",
     )
 )
+_QUARTER = r"(?:q|qtr\.?|quarter|quartal|t|trimestre|vj\.?)"
+_PART = re.compile(
+    rf"m(?P<month>[01]?[0-9])|{_QUARTER} ?0?(?P<after>[1-4])|(?P<roman>I{{1,3}}|IV)|"
+    rf"(?P<before>[1-4])(?:st|nd|rd|th|\.)? ?{_QUARTER}",
+    re.IGNORECASE | re.ASCII,
+)
+_ROMAN = ("I", "II", "III", "IV")
+YEAR = re.compile(r"(?:1[5-9]|2[01])[0-9]{2}")
 _LONGEST_VALUE = 60
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
@@ -125,6 +108,18 @@ def match_date(text: str) -> re.Match[str] | None:
     return next(filter(None, (form.fullmatch(text) for form in DATE_FORMS)), None)
 
 
+def part_of_year(text: str) -> str | None:
+    """A month or a quarter that stands without its year, in a form that may follow one. The
+    thirteenth month is the year's own figure."""
+    if month := MONTHS.get(text.lower().rstrip(".")):
+        return f"M{month}"
+    if match := _PART.fullmatch(text):
+        if match["month"]:
+            return "" if match["month"] == "13" else f"M{match['month']}"
+        return f"Q{match['after'] or match['before'] or _ROMAN.index(match['roman'].upper()) + 1}"
+    return None
+
+
 def kind_of(cell: Cell, missing: frozenset[str]) -> Kind:
     if not isinstance(cell, str):
         if isinstance(cell, dt.datetime):
@@ -134,7 +129,7 @@ def kind_of(cell: Cell, missing: frozenset[str]) -> Kind:
         return Kind.EMPTY
     if cell not in missing and PLAIN_NUMBER.fullmatch(cell):
         return Kind.NUMBER
-    if cell.lower() in MISSING_MARKS or cell.lower() in missing:
+    if MISSING.fullmatch(cell) or cell.lower() in missing:
         return Kind.MISSING
     if len(cell) > _LONGEST_VALUE:
         return Kind.TEXT
@@ -147,3 +142,18 @@ def kind_of(cell: Cell, missing: frozenset[str]) -> Kind:
 
 def as_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def as_cell(value: Any) -> Cell:
+    """A value of any library's type."""
+    if isinstance(value, str):
+        return tidy(value)
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, pd.Period):
+        value = value.to_timestamp()
+    if isinstance(value, dt.datetime):
+        return value
+    return dt.datetime.combine(value, dt.time()) if isinstance(value, dt.date) else tidy(str(value))

@@ -1,269 +1,197 @@
-"""Finding the table among titles, footnotes and empty rows."""
+"""From a grid to named columns: first the block of data, and then its names."""
 
 from __future__ import annotations
 
-import itertools
 import re
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ..base.checks import whole_number
 from ..base.errors import InputError
-from .cells import Cell, Kind, as_text, kind_of
-from .sources import Grid
+from .blocks import NumberBlock, dated_block
+from .cells import YEAR, Kind, as_text, match_date, part_of_year
+from .columns import DAY_NAME, YEAR_NAME, Grid, RawColumn
+from .headers import dated_names
 
-# How a footnote or a row of summary statistics begins.
-_REMARK = re.compile(
-    r"#(?!n/?a|nv|\w+[!?])|\*|\(?(sources?|notes?|footnotes?|(grand |sub-?)?totals?|sum|mean|"
-    r"average|avg|median|min|max|minimum|maximum|std|sd|count)\b",
-    re.IGNORECASE,
-)
-
-Kinds = np.ndarray[Any, np.dtype[np.int8]]
+_PERIOD_HEADING = re.compile(rf"(?:X|YR?|FY ?)?({YEAR.pattern})(?: \[.*])?")
+_FEWEST_PERIODS = 4
 
 
-@dataclass
-class RawColumn:
-    """`name` is empty where the file gives none."""
+def _carry_years(grid: Grid) -> None:
+    """Writes the year into each month or quarter that has it beside it, or further up."""
+    texts = grid.kinds == Kind.TEXT
+    if any(DAY_NAME.fullmatch(cell) for cell in grid.cells[:60][texts[:60]] if len(cell) > 1):
+        return
+    for column in np.flatnonzero(texts.sum(axis=0) >= 3)[:4]:
+        parts = {cell: part_of_year(cell) for cell in set(grid.cells[texts[:, column], column])}
+        if len(set(parts.values()) - {None}) < 3:
+            continue
+        beside = [other for other in (column - 1, column + 1) if 0 <= other < texts.shape[1]]
+        year_columns = [
+            other
+            for other in beside
+            if len(numbers := grid.cells[grid.kinds[:, other] == Kind.NUMBER, other])
+            and all(YEAR.fullmatch(as_text(cell)) for cell in numbers)
+        ][:1]
+        year = None
+        for row, cell in enumerate(grid.cells[:, column]):
+            for other in (column, *year_columns):
+                if grid.kinds[row, other] in (Kind.NUMBER, Kind.DATE):
+                    found = YEAR.search(as_text(grid.cells[row, other]))
+                    year = found[0] if found else year
+            if year and (part := parts.get(cell)) is not None:
+                grid.put(row, column, f"{year}{part}")
+                for other in year_columns:
+                    grid.put(row, other, "")
 
-    name: str
-    position: int
-    cells: list[Cell]
-    kinds: Kinds
 
-    @property
-    def label(self) -> str:
-        return f"column {self.name!r}" if self.name else f"column {self.position + 1}"
-
-    def mostly(self, *kinds: Kind) -> bool:
-        return bool(2 * np.isin(self.kinds, kinds).sum() > (self.kinds > Kind.MISSING).sum())
-
-
-@dataclass
-class RawTable:
-    columns: list[RawColumn]
-    row_numbers: list[int]
+def distinguishing(labels: list[list[str]]) -> list[str]:
+    """Names from the fewest of these columns of labels that tell the rows apart."""
+    count = len(labels[0])
+    if alone := next((column for column in labels if len(set(column)) == count), None):
+        return alone
+    names = [""] * count
+    for column in labels:
+        longer = [f"{name} {label}".strip() for name, label in zip(names, column)]
+        names = longer if len(set(longer)) > len(set(names)) else names
+    return names
 
 
-def _first_text(row: list[Cell]) -> str:
-    return next((as_text(cell) for cell in row if cell != ""), "")
+def _periods_across(grid: Grid, row: int) -> dict[int, str]:
+    """The headings by column, if this row is a run of periods."""
+    found, year = {}, ""
+    for column, text in enumerate(grid.texts(row)):
+        above = as_text(grid.cells[row - 1, column]) if row else ""
+        year = above if YEAR.fullmatch(above) else year
+        if match := _PERIOD_HEADING.fullmatch(text):
+            found[column] = match[1]
+        elif match_date(text.replace(" 00:00:00", "")):
+            found[column] = text
+        elif year and (part := part_of_year(text)) is not None:
+            found[column] = year + part
+        elif grid.kinds[row, column] == Kind.NUMBER:
+            if not re.fullmatch(rf"{YEAR.pattern}[01][0-9]([0-3][0-9])?", text):
+                return {}
+            found[column] = text
+    years = [int(text) for text in found.values() if YEAR.fullmatch(text)]
+    irregular = len(years) == len(found) and 2 * np.sum(np.abs(np.diff(years)) == 1) < len(years)
+    return {} if len(set(found.values())) < max(_FEWEST_PERIODS, len(found)) or irregular else found
 
 
-class _Finder:
-    """Row positions count only the rows that are not empty."""
-
-    def __init__(self, grid: Grid, missing: frozenset[str], notices: list[str]) -> None:
-        kept = [i for i, row in enumerate(grid.rows) if any(cell != "" for cell in row)]
-        self.grid, self.notices = grid, notices
-        self.numbers = [grid.numbers[i] for i in kept]
-        self.widths = [len(grid.rows[i]) for i in kept]
-        width = max(self.widths, default=0)
-        self.rows = [grid.rows[i] + [""] * (width - len(grid.rows[i])) for i in kept]
-        self.kinds = np.array(
-            [[kind_of(cell, missing) for cell in row] for row in self.rows], np.int8
-        ).reshape(len(kept), width)
-        is_value = np.isin(self.kinds, (Kind.NUMBER, Kind.DATE))
-        if not is_value.any():
-            raise InputError("it has no numbers" if kept else "it is empty")
-        counts = is_value.sum(axis=1)
-        typical = counts >= max(1, np.median(counts[counts > 0]) / 2)
-        filled = (self.kinds[typical] > Kind.MISSING).sum(axis=0)
-        # The columns of dates or numbers, and each row's count of values and of text in them.
-        self.in_use = 2 * is_value[typical].sum(axis=0) > filled
-        self.values = is_value[:, self.in_use].sum(axis=1)
-        self.texts = (self.kinds[:, self.in_use] == Kind.TEXT).sum(axis=1)
-        self.remarks = np.array([bool(_REMARK.match(_first_text(row))) for row in self.rows])
-        if self.remarks[typical].mean() > 0.5:
-            # "Total" on most rows is a label of the data.
-            self.remarks &= ~typical
-        well_filled = 2 * self.values > self.values.max()
-        self.full = np.flatnonzero(well_filled & (self.values > self.texts) & ~self.remarks)
-        if len(self.full) == 0:
-            raise InputError("it has no column of numbers; check delimiter= (--delimiter)")
-
-    def is_partial_data(self, row: int) -> bool:
-        """A row at the edge of the table with some cells empty or missing, and no stray text."""
-        return (
-            not self.texts[row]
-            and not self.remarks[row]
-            and bool(self.kinds[row, self.in_use].any())
+def _transposed(grid: Grid, notices: list[str]) -> Grid | None:
+    """A table with time across the columns, turned on its side."""
+    numeric = grid.kinds == Kind.NUMBER
+    for row in range(min(60, len(numeric) - 1)):
+        periods = _periods_across(grid, row)
+        if not periods or _periods_across(grid, row + 1):
+            continue
+        columns, rows = list(periods), []
+        for below in range(row + 1, len(numeric)):
+            if grid.texts(below)[columns[0] :] == grid.texts(row)[columns[0] :]:
+                notices.append(f"read the first table, which ends above row {grid.numbers[below]}")
+                break
+            rows += [below] * bool(numeric[below, columns].any())
+        if not rows:
+            return None
+        labels = []
+        for column in range(columns[0]):
+            texts = [as_text(cell) for cell in grid.cells[rows, column]]
+            # Several dimensions may share one cell, under a heading that lists them.
+            commas = as_text(grid.cells[row, column]).count(",")
+            packed = commas and all(text.count(",") == commas for text in texts)
+            parts = [list(part) for part in zip(*(text.split(",") for text in texts))]
+            labels += parts if packed else [texts]
+        labels.sort(key=lambda texts: all(text.isdecimal() for text in texts))
+        names = distinguishing(labels) if labels else [""] * len(rows)
+        notices.append(
+            f"the dates run across row {grid.numbers[row]}, so each row below it was read as a "
+            "series; row numbers in messages count the file's columns"
         )
+        body = [[period, *grid.cells[rows, column]] for column, period in periods.items()]
+        return Grid([["date", *names], *body], [0, *(c + 1 for c in columns)], grid.missing)
+    return None
 
-    def last_row(self) -> int:
-        """Footnotes end the table, but a row with a date or a first cell of data does not."""
-        last, first_column = int(self.full[-1]), int(self.in_use.argmax())
-        for row in range(last + 1, len(self.rows)):
-            starts_with_value = self.kinds[row, first_column] in (Kind.NUMBER, Kind.DATE)
-            has_words = re.search(r"[^\W\d]{4}", " ".join(map(as_text, self.rows[row])))
-            mistyped = starts_with_value or (self.values[row] and not has_words)
-            if row == last + 1:
-                belongs = self.is_partial_data(row) or (mistyped and not self.remarks[row])
-            else:
-                belongs = self.is_partial_data(row) and self.values[row]
-            if belongs:
-                last = row
-            elif self.values[row]:
-                self.leave_out(row, "below the table")
-        return last
 
-    def names_are_numbers(self, row: int) -> bool:
-        """Whether the first row of numbers is a header, as in "date,1,5,10" or "0,1,2"."""
-        labels = [
-            as_text(cell)
-            for cell, kind in zip(self.rows[row], self.kinds[row])
-            if kind == Kind.NUMBER
-        ]
-        below = self.kinds[row + 1 : row + 4]
-        over_dates = (below == Kind.DATE).all(axis=0) & (self.kinds[row] != Kind.DATE)
-        if (self.kinds[row] == Kind.DATE).sum() > 3:
-            raise InputError(
-                f"row {self.numbers[row]} holds dates; put each series in a column and each date "
-                "in a row"
-            )
-        if len(below) and over_dates.any():
-            return not any(
-                re.search(r"\d", as_text(self.rows[row][i])) for i in np.flatnonzero(over_dates)
-            )
-        if self.texts[row]:
-            return all(label.isdecimal() for label in labels) and not re.search(
-                r"\d", _first_text(self.rows[row])
-            )
-        return len(labels) > 1 and labels == [str(i) for i in range(len(labels))]
+def _splits_numbers(grid: Grid, rows: list[list[str]]) -> bool:
+    """Whether two columns may be the halves of unquoted numbers such as 1,234.5 or 1,5."""
+    numbered = [row[0] for row in rows] == [str(i + 1) for i in range(len(rows))]
+    return grid.delimiter in (",", " ") and any(
+        all(re.fullmatch(r"-?\d+,(\d+|\d{3}\.\d+)", f"{row[i]},{row[i + 1]}") for row in rows)
+        for i in range(int(numbered), len(rows[0]) - 1)
+    )
 
-    def find_header(self) -> tuple[int | None, int]:
-        """The header's row, if there is one, and the first row of data."""
-        first = int(self.full[0])
-        while first and self.is_partial_data(first - 1):
-            first -= 1
-        # A header has text over most columns of values; a title has it over one.
-        width = self.in_use.sum()
-        covers = 2 * (self.kinds[:first, self.in_use] != Kind.EMPTY).sum(axis=1) >= width
-        is_comment = self.remarks[:first] & (self.texts[:first] < min(2, width))
-        candidates = np.flatnonzero(covers & (self.texts[:first] > 0) & ~is_comment).tolist()
-        if self.names_are_numbers(first) and not any(
-            self.texts[row] >= width for row in candidates
-        ):
-            return first, first + 1
-        if not candidates:
-            self._refuse_doubtful_first_row(first)
-            return None, first
-        header = max(candidates, key=self._header_merit)
-        for row in range(header + 1, first):
-            if self.values[row]:
-                return header, row
-            self.leave_out(row, "below the header")
-        return header, first
 
-    def _header_merit(self, row: int) -> tuple[bool, int, int]:
-        """Best is a row without values, then the most different names, then the lowest."""
-        names = {cell for cell, used in zip(self.rows[row], self.in_use) if used} - {""}
-        return not self.values[row], len(names), row
-
-    def _refuse_doubtful_first_row(self, row: int) -> None:
-        labels = [as_text(cell) for cell in self.rows[row] if cell != ""]
-        if (
-            len(labels) > 1
-            and all(label.isdecimal() and len(label) < 9 for label in labels)
-            and row + 1 < len(self.rows)
-        ):
-            rising = all(int(a) < int(b) for a, b in itertools.pairwise(labels))
-            if rising and not any(as_text(cell).isdecimal() for cell in self.rows[row + 1]):
-                raise InputError(
-                    f"row {self.numbers[row]} ({', '.join(labels)}) may be names or data; set "
-                    f"header={self.numbers[row]} (--header {self.numbers[row]}), or header=0 for "
-                    "none"
-                )
-
-    def _splits_numbers(self, rows: list[list[str]]) -> bool:
-        """Whether two columns may be the halves of unquoted numbers such as 1,234.5 or 1,5."""
-        numbered = [row[0] for row in rows] == [str(i + 1) for i in range(len(rows))]
-        return self.grid.delimiter in (",", " ") and any(
-            all(re.fullmatch(r"-?\d+,(\d+|\d{3}\.\d+)", f"{row[i]},{row[i + 1]}") for row in rows)
-            for i in range(int(numbered), len(rows[0]) - 1)
+def _aligned(grid: Grid, header: int, names: list[str], body: list[int]) -> list[str]:
+    """In delimited text, a row may not be wider than its header."""
+    filled, width = grid.kinds[body] > Kind.EMPTY, grid.widths[header]
+    beyond = filled[:, width:].any(axis=1)
+    if beyond.all() and not filled[:, width + 1 :].any():
+        # R writes no name over its row names.
+        rows = [grid.texts(row) for row in body]
+        if len({row[0] for row in rows}) == len(rows) and not _splits_numbers(grid, rows):
+            return ["", *names[:-1]]
+    # Words beyond the header are remarks.
+    if (beyond := (grid.kinds[body, width:] == Kind.NUMBER).any(axis=1)).any():
+        raise InputError(
+            f"row {grid.numbers[body[int(beyond.argmax())]]} has more cells than the header; "
+            "quote numbers that contain the delimiter, or set delimiter= or header="
         )
-
-    def leave_out(self, row: int, reason: str) -> None:
-        self.notices.append(
-            f"left out row {self.numbers[row]} ({_first_text(self.rows[row])[:40]!r}), {reason}"
-        )
-
-    def without_undated_ends(self, first: int, last: int) -> tuple[int, int]:
-        """Units above the data and sums below it have no date where the other rows have one."""
-        dates = 2 * (self.kinds[first : last + 1] == Kind.DATE).sum(axis=0) > last + 1 - first
-        while dates.any() and (self.kinds[first, dates] <= Kind.MISSING).all():
-            self.leave_out(first, "below the header")
-            first += 1
-        while dates.any() and (self.kinds[last, dates] <= Kind.MISSING).all():
-            self.leave_out(last, "below the table")
-            last -= 1
-        return first, last
-
-    def names(self, header: int | None, first: int, last: int) -> list[str]:
-        names = (
-            [""] * len(self.in_use)
-            if header is None
-            else [as_text(cell) for cell in self.rows[header]]
-        )
-        if header is None or self.grid.delimiter is None:
-            return names
-        filled = self.kinds[first : last + 1] > Kind.EMPTY
-        beyond = filled[:, self.widths[header] :].any(axis=1)
-        if beyond.all() and not filled[:, self.widths[header] + 1 :].any():
-            # R writes no name over its row names.
-            rows = [[as_text(cell) for cell in row] for row in self.rows[first : last + 1]]
-            if len({row[0] for row in rows}) == len(rows) and not self._splits_numbers(rows):
-                return ["", *names[:-1]]
-        if beyond.any():
-            raise InputError(
-                f"row {self.numbers[first + int(beyond.argmax())]} has more cells than the "
-                "header; quote numbers that contain the delimiter, or set delimiter= "
-                "(--delimiter) or header= (--header)"
-            )
-        return names
+    return names
 
 
-def find_table(
-    grid: Grid, header: int | None, missing: frozenset[str], notices: list[str]
-) -> RawTable:
+def _from_row(grid: Grid, number: int) -> Grid:
+    first = int(np.searchsorted(grid.numbers, number))
+    if number not in grid.numbers[:-1]:
+        raise InputError(f"header={number}: that row is empty or has no data below it")
+    rows = [list(row[:width]) for row, width in zip(grid.cells[first:], grid.widths[first:])]
+    return Grid(rows, grid.numbers[first:].tolist(), grid.missing, grid.delimiter)
+
+
+def find_columns(grid: Grid, header: object, notices: list[str]) -> list[RawColumn]:
     """`header` is the number of the row with the names, 0 for none, or None to find out."""
-    finder = _Finder(grid, missing, notices)
-    if grid.has_header:
-        names_row: int | None = 0
-        first, last = 1, len(finder.rows) - 1
+    if header is not None:
+        header = whole_number(
+            "header", int(header) if isinstance(header, bool) else header, 0, 10**9
+        )
+        grid = _from_row(grid, header) if header else grid
+    _carry_years(grid)
+    found: list[str] = []
+    block = dated_block(grid, found)
+    constant = block and 2 * len(set(grid.cells[block.rows, block.keys[0]])) <= len(block.rows)
+    if (not block or constant) and (turned := _transposed(grid, notices)):
+        grid, header, found = turned, 1, []
+        block = dated_block(grid, found)
+    notices += found
+    names_row, names = (0, grid.texts(0)) if header else (None, [""] * grid.kinds.shape[1])
+    if block:
+        body = [row for row in block.rows if row or not header]
+        if header is None:
+            names_row, names = dated_names(grid, block, notices)
+        elif header and body and body[0] > 1:
+            notices.append(grid.left_out(1, "and any others between the header and the dates"))
     else:
-        last = finder.last_row()
+        finder = NumberBlock(grid, notices)
+        last, first = finder.last_row(), 1 if header else int(np.argmax(finder.values > 0))
         if header is None:
             names_row, first = finder.find_header()
-        elif (
-            number := whole_number(
-                "header", int(header) if isinstance(header, bool) else header, 0, 10**9
-            )
-        ) == 0:
-            names_row, first = None, int(np.argmax(finder.values > 0))
-        elif number in finder.numbers[:last]:
-            names_row = finder.numbers.index(number)
-            first = names_row + 1
-        else:
-            raise InputError(f"header={number}: that row is empty or has no data below it")
-    if first > last:
+            names = names if names_row is None else grid.texts(names_row)
+        body = [
+            row for row in range(first, last + 1) if finder.values[row] or not finder.remarks[row]
+        ]
+    if not body:
         raise InputError("it has no rows of data")
-    first, last = finder.without_undated_ends(first, last)
-    names = finder.names(names_row, first, last)
-    body = [row for row in range(first, last + 1) if finder.values[row] or not finder.remarks[row]]
-    columns = [
-        RawColumn(
-            name,
-            position,
-            [finder.rows[row][position] for row in body],
-            finder.kinds[body, position],
-        )
-        for position, name in enumerate(names)
-    ]
+    if names_row is not None and grid.delimiter is not None:
+        names = _aligned(grid, names_row, names, body)
+    cells, kinds, numbers = grid.cells[body], grid.kinds[body], grid.numbers[body]
     if names_row is None:
-        notices.append("found no header, so the series are named x1, x2, ...")
-    return RawTable(
-        [column for column in columns if column.name or column.kinds.any()],
-        [finder.numbers[row] for row in body],
-    )
+        # Some terminals write each series' name once, to the left of its first date.
+        for key in block.keys if block else ():
+            labelled = 0 < key < len(names) - 1 and kinds[0, key - 1] == Kind.TEXT
+            if labelled and not kinds[1:, key - 1].any():
+                names[key + 1], kinds[0, key - 1] = cells[0, key - 1], Kind.EMPTY
+        notices += ["found no header, so the series are named x1, x2, ..."] * (not any(names))
+    return [
+        RawColumn(name, position, cells[:, position], kinds[:, position], numbers)
+        for position, name in enumerate(names)
+        if kinds[:, position].any() or (name and not YEAR_NAME.fullmatch(name))
+    ]

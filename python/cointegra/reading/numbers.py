@@ -9,7 +9,7 @@ import numpy as np
 from ..base.checks import Floats
 from ..base.errors import InputError
 from .cells import NUMBER, PLAIN_NUMBER, Kind
-from .layout import RawColumn
+from .columns import RawColumn, RawTable
 
 
 def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -19,13 +19,13 @@ def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _CONVENTIONS = {".": _convention(".", ","), ",": _convention(",", ".")}
-_REMEDY = "set decimal='.' or decimal=',' (--decimal)"
+_REMEDY = "set decimal='.' or decimal=','"
 
 
-def _evidence(column: RawColumn) -> dict[str, list[int]]:
+def evidence(column: RawColumn) -> dict[str, list[int]]:
     """The rows that only one mark can read, by mark; under "?", those that both can."""
     found: dict[str, list[int]] = {}
-    for row, cell in enumerate(column.cells):
+    for row, cell in enumerate(column.cells if column.cells.dtype == object else ()):
         if not isinstance(cell, str) or ("." not in cell and "," not in cell):
             continue
         if PLAIN_NUMBER.fullmatch(cell) and cell[-4:-3] != ".":
@@ -38,14 +38,15 @@ def _evidence(column: RawColumn) -> dict[str, list[int]]:
 
 
 def decimal_marks(
-    columns: list[RawColumn], delimiter: str | None, row_numbers: list[int], notices: list[str]
+    columns: list[RawColumn], table: RawTable, notices: list[str]
 ) -> dict[int, str | InputError]:
     """Each column's mark by position, or the error to raise should that column be needed."""
-    evidence = {column.position: _evidence(column) for column in columns}
-    in_file = {mark for found in evidence.values() for mark in found} - {"?"}
+    by_column = {column.position: evidence(column) for column in columns}
+    in_file = {mark for found in by_column.values() for mark in found} - {"?"}
+    in_file, delimiter = in_file | set(table.mark or ""), table.delimiter
     marks: dict[int, str | InputError] = {}
     for column in columns:
-        found = evidence[column.position]
+        found = by_column[column.position]
         own = set(found) - {"?"}
         if own or "?" not in found:
             # The majority decides, so that the error for a stray cell names that cell.
@@ -60,7 +61,7 @@ def decimal_marks(
             usual = {",": ".", ";": ","}.get(delimiter or "", ".")
             if in_file or (usual not in cell and delimiter != ","):
                 marks[column.position] = InputError(
-                    f"row {row_numbers[row]}, {column.label}: {cell!r} may have a decimal mark or "
+                    f"row {column.rows[row]}, {column.label}: {cell!r} may have a decimal mark or "
                     f"a thousands separator; {_REMEDY}"
                 )
                 continue
@@ -77,22 +78,19 @@ def decimal_marks(
 def parse_numbers(
     column: RawColumn,
     mark: str | InputError,
-    row_numbers: list[int],
-    rows: range,
     notices: list[str],
 ) -> Floats:
-    """The values in `rows`, with NaN for the missing ones."""
+    """The values, with NaN for the missing ones."""
     if isinstance(mark, InputError):
         raise mark
-    values, percents = np.full(len(rows), np.nan), {}
-    kinds = column.kinds.tolist()
-    for position, row in enumerate(rows):
-        cell, kind = column.cells[row], kinds[row]
+    parsed, percents, flagged = column.cells.dtype != object, {}, 0
+    values = column.cells if parsed else np.full(len(column.cells), np.nan)
+    for row, (cell, kind) in enumerate(() if parsed else zip(column.cells, column.kinds.tolist())):
         if kind <= Kind.MISSING:
             continue
         is_plain = isinstance(cell, str) and mark == "." and PLAIN_NUMBER.fullmatch(cell)
         if is_plain or isinstance(cell, float):
-            values[position] = cell
+            values[row] = cell
             percents[False] = row
             continue
         match = NUMBER.fullmatch(cell) if isinstance(cell, str) and kind == Kind.NUMBER else None
@@ -100,10 +98,10 @@ def parse_numbers(
             remedy = (
                 f"its decimal mark is not the column's {mark!r}; correct it, or {_REMEDY}"
                 if match
-                else "correct it, or list it in missing= (--missing)"
+                else "correct it, or list it in missing="
             )
             raise InputError(
-                f"row {row_numbers[row]}, {column.label}: {str(cell)[:60]!r} is not a number; "
+                f"row {column.rows[row]}, {column.label}: {str(cell)[:60]!r} is not a number; "
                 f"{remedy}"
             )
         digits = re.sub(rf"[^0-9{mark}]", "", match["digits"]).replace(",", ".")
@@ -113,20 +111,22 @@ def parse_numbers(
             or match["last_sign"]
             or match["sign"] not in ("", "+")
         )
-        values[position] = float(
+        values[row] = float(
             f"{'-' if negative else ''}{digits}{(match['exponent'] or '').replace('−', '-')}"
         )
         percents[bool(match["percent"])] = row
+        flagged += bool(match["flag"])
+    if flagged:
+        notices.append(f"ignored the flags after {flagged} of the values in {column.label}")
     if len(percents) == 2:
         raise InputError(
-            f"{column.label} has a per cent sign in row {row_numbers[percents[True]]} and none in "
-            f"row {row_numbers[percents[False]]}; write them alike"
+            f"{column.label} has a per cent sign in row {column.rows[percents[True]]} and none in "
+            f"row {column.rows[percents[False]]}; write them alike"
         )
     if True in percents:
         notices.append(f"read {column.label} in per cent, so 5% is 5")
     if np.isinf(values).any():
         raise InputError(
-            f"row {row_numbers[rows[int(np.isinf(values).argmax())]]}, {column.label} is "
-            "infinite; correct it"
+            f"row {column.rows[np.isinf(values).argmax()]}, {column.label} is infinite; correct it"
         )
     return values

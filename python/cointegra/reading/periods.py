@@ -12,14 +12,23 @@ from ..base.checks import shown
 from ..base.dates import months_apart
 from ..base.errors import InputError
 from .cells import match_date
-from .date_parsing import UnreadableDate, dates_from_fields, fields_of
+from .date_parsing import (
+    RESOLUTIONS,
+    Stamps,
+    UnreadableDate,
+    dates_from_fields,
+    fields_of,
+    zone_minutes,
+)
 
 
-def rows_within(dates: pd.DatetimeIndex | None, count: int, value: object, name: str) -> range:
+def rows_within(stamps: Stamps | None, count: int, value: object, name: str) -> range:
     """The rows in the named period, or the row with this number counted from 1. The range is
-    empty, at the right place, where the period holds no row."""
-    if isinstance(value, dt.datetime | np.datetime64) and not pd.isna(value):
-        value = pd.Timestamp(value).tz_localize(None)
+    empty, at the right place, where the period holds no row. A plain date is on the data's own
+    clock, and one with a zone is that instant."""
+    dates = None if stamps is None else stamps.clock
+    if isinstance(value, np.datetime64) and not pd.isna(value):
+        value = pd.Timestamp(value)
     text = value.isoformat() if isinstance(value, dt.date) else str(value).strip()
     is_year = dates is not None and re.fullmatch(r"[12][0-9]{3}", text)
     if re.fullmatch(r"[0-9]{1,9}", text) and not is_year:
@@ -27,7 +36,7 @@ def rows_within(dates: pd.DatetimeIndex | None, count: int, value: object, name:
             raise InputError(f"{name}: there is no row {text}; the data have {count}")
         return range(int(text) - 1, int(text))
     match = match_date(text)
-    if dates is None or not (match or is_year):
+    if stamps is None or dates is None or not (match or is_year):
         kind = (
             "a row number, because the data have no dates"
             if dates is None
@@ -44,33 +53,28 @@ def rows_within(dates: pd.DatetimeIndex | None, count: int, value: object, name:
         raise InputError(
             f"{name}: {shown(value)} is no date, or an ambiguous one; write it as 1982-10-15"
         ) from None
-    months = next(
-        (
-            length
-            for key, length in (
-                ("day", 0),
-                ("first", 0),
-                ("month", 1),
-                ("name", 1),
-                ("quarter", 3),
-                ("half", 6),
-            )
-            if key in fields
-        ),
-        12,
-    )
+    months = next((span for key, span in RESOLUTIONS.items() if key in fields), 12)
     instant = opening != opening.normalize()
+    # Plain dates without a zone have no instants to compare with.
+    if "zone" in fields and (stamps.utc is not None or not dates.is_normalized):
+        dates, instant = dates if stamps.utc is None else stamps.utc, True
+        opening -= pd.Timedelta(minutes=zone_minutes(fields["zone"]))
     closing = opening + (
         pd.DateOffset(months=months) if months else pd.Timedelta(1, "us" if instant else "D")
     )
     return range(int((dates < opening).sum()), int((dates < closing).sum()))
 
 
-def rows_between(dates: pd.DatetimeIndex | None, count: int, start: object, end: object) -> range:
-    rows = range(
-        0 if start is None else rows_within(dates, count, start, "start").start,
-        count if end is None else rows_within(dates, count, end, "end").stop,
-    )
-    if not rows:
+def rows_between(
+    stamps: Stamps | None, count: int, start: object, end: object, notices: list[str]
+) -> slice:
+    first = 0 if start is None else rows_within(stamps, count, start, "start").start
+    last = count if end is None else rows_within(stamps, count, end, "end").stop
+    if first >= last:
         raise InputError(f"no row lies between start={start} and end={end}")
-    return rows
+    for name, value in (("start", start), ("end", end)):
+        if stamps is None and re.fullmatch(r"(1[89]|20)[0-9]{2}", str(value).strip()):
+            notices.append(
+                f"the data have no dates, so {name}={value} means that row, and not a year"
+            )
+    return slice(first, last)

@@ -1,35 +1,38 @@
-"""From a file of any supported kind to rows of cells."""
+"""From a file of any supported kind to named columns of cells."""
 
 from __future__ import annotations
 
-import datetime as dt
+import gzip
 import io
 import sys
-import zipfile
-from decimal import Decimal
-from numbers import Real
+import warnings
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from ..base.checks import file_path, shown
+from ..base.checks import file_path
 from ..base.errors import InputError, import_extra
-from .cells import Cell, tidy
-from .text import decode, split_rows
+from .bulk import read_in_bulk
+from .cells import Kind, as_cell, tidy
+from .columns import MAX_CELLS, Grid, RawColumn, RawTable, require_size
+from .gretl import read_gretl
+from .layout import find_columns
+from .text import decode, find_delimiter, split_rows, without_comments
+from .workbooks import read_sheet
 
 MAX_BYTES = 100_000_000
-MAX_CELLS = 10_000_000
-# A worksheet takes about 40 bytes a cell once unpacked.
-_MAX_UNPACKED = 4 * MAX_BYTES
 
 
-class Grid(NamedTuple):
-    rows: list[list[Cell]]
-    # Each row's number as an editor or a spreadsheet shows it.
-    numbers: list[int]
-    delimiter: str | None = None
-    # Whether the format itself says that the first row holds the names.
-    has_header: bool = False
+class Format(NamedTuple):
+    """What the user said about the file. Whatever is None is detected."""
+
+    sheet: str | int | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    header: object
+    missing: frozenset[str]
 
 
 def read_bytes(source: Any) -> tuple[bytes, str]:
@@ -61,115 +64,86 @@ def _read_limited(file: Any, name: str) -> tuple[bytes, str]:
     return bytes(content), name
 
 
-def _require_size(cells: int) -> None:
-    if cells > MAX_CELLS:
-        raise InputError(
-            f"it has more than the limit of {MAX_CELLS:,} cells; keep the rows and columns that "
-            "you need"
-        )
+def typed_column(
+    name: str, position: int, series: pd.Series[Any], missing: frozenset[str]
+) -> RawColumn:
+    rows = np.arange(1, len(series) + 1)
+    if series.dtype.kind == "M" and series.notna().all():
+        kinds = np.full(len(rows), Kind.DATE, np.int8)
+        return RawColumn(name, position, series.astype(str).to_numpy(object), kinds, rows)
+    if series.dtype.kind in "iuf":
+        return RawColumn.of(name, position, series.to_numpy(float, na_value=np.nan), rows, missing)
+    cells = np.array([as_cell(value) for value in series.astype(object)], object)
+    return RawColumn.of(name, position, cells, rows, missing)
 
 
-def _cell(value: Any) -> Cell:
-    if isinstance(value, str):
-        return tidy(value)
-    if pd.isna(value) is True:
-        return ""
-    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        return float(value)
-    if isinstance(value, pd.Period):
-        value = value.to_timestamp()
-    if isinstance(value, dt.datetime):
-        return (
-            value.astimezone(dt.timezone.utc).replace(tzinfo=None)
-            if value.tzinfo and value.time() != dt.time()
-            else value.replace(tzinfo=None)
-        )
-    return dt.datetime.combine(value, dt.time()) if isinstance(value, dt.date) else tidy(str(value))
-
-
-def _rows(frame: pd.DataFrame) -> list[list[Cell]]:
-    _require_size(frame.size)
-    return [[_cell(value) for value in row] for row in frame.astype(object).to_numpy().tolist()]
-
-
-def _typed(frame: pd.DataFrame) -> Grid:
+def _typed(frame: pd.DataFrame, missing: frozenset[str], source: str = "text") -> RawTable:
+    require_size(frame.size)
+    if frame.empty:
+        raise InputError("it has no rows of data")
     if not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None:
         frame = frame.reset_index(allow_duplicates=True)
-    names: list[Cell] = [tidy(str(name)) for name in frame.columns]
-    return Grid([names, *_rows(frame)], list(range(len(frame) + 1)), has_header=True)
-
-
-def _workbook(content: bytes, sheet: str | int | None, notices: list[str]) -> Grid:
-    engine = "openpyxl" if content.startswith(b"PK") else "xlrd"
-    if engine == "openpyxl":
-        members = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        if not any(member.filename.startswith("xl/") for member in members):
-            raise InputError(
-                "it is an archive but not an Excel workbook; unpack it, or save it as .xlsx or CSV"
-            )
-        if sum(member.file_size for member in members) > _MAX_UNPACKED:
-            raise InputError(f"it unpacks to more than the limit of {_MAX_UNPACKED // 10**6} MB")
-    import_extra(engine, "excel", "Reading Excel files")
-    with pd.ExcelFile(io.BytesIO(content), engine=engine) as book:  # type: ignore[arg-type]
-        names = [str(name) for name in book.sheet_names]
-        chosen = names
-        if sheet is not None:
-            chosen = [name for name in names if tidy(name).lower() == tidy(str(sheet)).lower()]
-            chosen = chosen or [
-                name for number, name in enumerate(names, 1) if str(number) == str(sheet)
-            ]
-            if not chosen:
-                raise InputError(
-                    f"it has no sheet {shown(sheet)}; its sheets are {', '.join(names)}"
-                )
-        sheets = {
-            name: _rows(pd.read_excel(book, name, header=None, dtype=object, keep_default_na=False))
-            for name in chosen
-        }
-    best = max(
-        sheets,
-        key=lambda name: sum(isinstance(cell, float) for row in sheets[name] for cell in row),
+    names = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
+    return RawTable(
+        [typed_column(tidy(name), i, frame.iloc[:, i], missing) for i, name in enumerate(names)],
+        source,
     )
-    if sum(map(bool, sheets.values())) > 1:
-        notices.append(
-            f"read the sheet {best!r}, which has the most numbers; choose another with sheet= "
-            "(--sheet)"
-        )
-    return Grid(sheets[best], list(range(1, len(sheets[best]) + 1)))
 
 
-def _parquet(content: bytes) -> Grid:
-    file = import_extra("pyarrow.parquet", "store", "Reading Parquet files").ParquetFile(
-        io.BytesIO(content)
-    )
-    _require_size(file.metadata.num_rows * file.metadata.num_columns)
-    return _typed(file.read(use_pandas_metadata=True).to_pandas())
+def _parquet(content: bytes) -> pd.DataFrame:
+    parquet = import_extra("pyarrow.parquet", "store", "Reading Parquet files")
+    metadata = parquet.ParquetFile(io.BytesIO(content)).metadata
+    require_size(metadata.num_rows * metadata.num_columns)
+    # Only pandas' own reader tells Arrow about periods.
+    return pd.read_parquet(io.BytesIO(content), engine="pyarrow")
 
 
-def read_grid(
-    content: bytes,
-    name: str,
-    sheet: str | int | None,
-    encoding: str | None,
-    delimiter: str | None,
-    notices: list[str],
-) -> Grid:
+def _binary(content: bytes, name: str, given: Format, notices: list[str]) -> RawTable | Grid | None:
+    is_old_stata = name.endswith(".dta") and content[1:3] in (b"\1\1", b"\2\1")
+    if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        return Grid(*read_sheet(content, given.sheet, notices), given.missing)
+    if content.startswith(b"PAR1") and b"\0" in content:
+        return _typed(_parquet(content), given.missing)
+    if content.startswith(b"<stata_dta>") or is_old_stata:
+        frame = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
+        return _typed(frame, given.missing, "stata")
+    if b"<gretldata" in content[:2000]:
+        return _typed(read_gretl(content), given.missing)
+    return None
+
+
+def _text(content: bytes, given: Format, notices: list[str]) -> RawTable:
+    text, first_period = without_comments(decode(content, given.encoding, notices))
+    require_size(max(text.count(mark) for mark in ",;\t|\n") if len(text) > MAX_CELLS else 0)
+    text, delimiter = find_delimiter(text, given.delimiter)
+    table = read_in_bulk(text, delimiter, given.header, given.decimal, given.missing, notices)
+    if table is None:
+        grid = Grid(*split_rows(text, delimiter), given.missing, delimiter)
+        table = RawTable(find_columns(grid, given.header, notices), "text", delimiter)
+    if first_period is None:
+        return table
+    periods = pd.period_range(first_period, periods=len(table.columns[0].rows))
+    return table._replace(dates=periods.to_timestamp().as_unit("us"))
+
+
+def read_columns(content: bytes, name: str, given: Format, notices: list[str]) -> RawTable:
     """The kind of file is told by its first bytes, so a wrong extension does no harm."""
-    is_old_stata = name.lower().endswith(".dta") and content[1:3] in (b"\1\1", b"\2\1")
+    if content.startswith((b"New MicroTSP", b"EViews File")) or name.lower().endswith(".wf2"):
+        raise InputError("it is an EViews workfile; in EViews, save it as CSV or Excel")
     try:
-        if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-            return _workbook(content, sheet, notices)
-        if content.startswith(b"PAR1") and b"\0" in content:
-            return _parquet(content)
-        if content.startswith(b"<stata_dta>") or is_old_stata:
-            return _typed(pd.read_stata(io.BytesIO(content), convert_categoricals=False))
-    except (InputError, ImportError):
+        with warnings.catch_warnings():
+            # Libraries remark on styles, extensions and encodings, none of which is a value.
+            warnings.simplefilter("ignore")
+            if content.startswith(b"\x1f\x8b"):
+                content, _ = _read_limited(
+                    gzip.GzipFile(fileobj=io.BytesIO(content)), "unpacked, it"
+                )
+            found = _binary(content, name.lower().removesuffix(".gz"), given, notices)
+    except (InputError, ImportError, MemoryError):
         raise
     # Each library has exceptions of its own for a damaged file.
     except Exception as error:
         raise InputError(f"it is damaged or of an unsupported kind ({error})") from None
-    text = decode(content, encoding, notices)
-    _require_size(max(text.count(mark) for mark in ",;\t|\n"))
-    rows, numbers, delimiter = split_rows(text, delimiter)
-    _require_size(len(rows) * max(map(len, rows), default=0))
-    return Grid(rows, numbers, delimiter)
+    if isinstance(found, Grid):
+        return RawTable(find_columns(found, given.header, notices), "workbook")
+    return found or _text(content, given, notices)

@@ -3,197 +3,157 @@
 from __future__ import annotations
 
 import os
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 
-from ..base.checks import Floats, choice, optional_text, several, shown
-from ..base.dates import row_labels
+from ..base.checks import choice, optional_text, several
 from ..base.errors import InputError, warn
-from .calendar import find_calendar, require_no_gap, time_order
+from .calendar import find_calendar, finest_rows
 from .cells import Kind, as_text, tidy
-from .layout import RawColumn, RawTable, find_table
+from .columns import RawColumn, RawTable, match_name
+from .completeness import GAP_RULES, complete_rows, refuse_sentinels
+from .date_parsing import Stamps
 from .numbers import decimal_marks, parse_numbers
 from .periods import rows_between
-from .sources import Grid, read_bytes, read_grid
-
-GAP_RULES = ("error", "drop")
-_SENTINELS = (-99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
+from .reshape import Dated, from_long_form, from_year_rows, in_time_order, joined_by_date
+from .sources import Format, read_bytes, read_columns
 
 
 @dataclass(frozen=True)
 class _Choices:
     columns: object
+    exclude: object
     date_column: object
     decimal: str | None
     dayfirst: bool | None
     start: object
     end: object
-    drops_gaps: bool
+    gaps: str
     guards_sentinels: bool
 
 
-def match_name(names: list[str], wanted: object) -> int:
-    """The position of a name, ignoring stray spaces and, unless that is ambiguous, letter case."""
-    text = tidy(str(wanted))
-    matches = [i for i, name in enumerate(names) if name == text]
-    matches = matches or [i for i, name in enumerate(names) if name.casefold() == text.casefold()]
-    if len(matches) > 1:
-        raise InputError(
-            f"{len(matches)} columns are named {text!r}; rename them, or leave them out with "
-            "columns= (--columns)"
-        )
-    if not matches:
-        raise InputError(
-            f"there is no column {shown(wanted)}; the columns are {', '.join(filter(None, names))}"
-        )
-    return matches[0]
+def _undated(columns: list[RawColumn], countdown: bool, notices: list[str]) -> list[RawColumn]:
+    rows = columns[0].rows if columns else np.arange(1)
+    if (skips := np.diff(rows) > 1).any():
+        blank = rows[skips.argmax()] + 1
+        notices.append(f"skipped empty rows inside the table, the first of them row {blank}")
+    if not countdown:
+        return columns
+    notices.append("the rows were numbered newest first, and were put in time order")
+    return [column.take(slice(None, None, -1)) for column in columns]
 
 
-def _series(table: RawTable, used: set[int], wanted: object, notices: list[str]) -> list[RawColumn]:
-    numeric = [
-        column
-        for column in table.columns
-        if column.position not in used and column.mostly(Kind.NUMBER)
-    ]
+def _by_date(
+    table: RawTable, choices: _Choices, notices: list[str]
+) -> tuple[Stamps | None, list[RawColumn], object]:
+    """The dates, the other columns with a row for each in time order, and those still wanted."""
+    given, wanted = choices.date_column, choices.columns
+    undated = given is False or (given is not None and str(given).lower() == "none")
+    dated = joined_by_date(table, choices.dayfirst, notices) if given is None else None
+    if dated is None:
+        if not undated and (rows := finest_rows(table.columns, notices)) is not None:
+            table = table._replace(columns=[column.take(rows) for column in table.columns])
+        names = [column.name for column in table.columns]
+        chosen = None if given is None or undated else table.columns[match_name(names, given)]
+        stamps, used, countdown = find_calendar(table, chosen, undated, choices.dayfirst, notices)
+        columns = [column for column in table.columns if column.position not in used]
+        series = {column.name.casefold() for column in columns}
+        for name in [] if wanted is None else several("columns", wanted):
+            if (text := tidy(str(name)).casefold()) in map(
+                str.casefold, names
+            ) and text not in series:
+                raise InputError(
+                    f"column {name!r} holds dates or row numbers, so it is not a series"
+                )
+        if stamps is None:
+            return None, _undated(columns, countdown, notices), wanted
+        dated = Dated(stamps, columns)
+    if dated.stamps.dates.has_duplicates:
+        dated, wanted = from_long_form(dated, wanted, notices)
+    dated = from_year_rows(dated, notices)
+    dated = in_time_order(dated, (dated.columns or table.columns)[0].rows, notices)
+    if dated.stamps.converted and not dated.stamps.dates.equals(dated.stamps.clock):
+        notices.append("converted the times to UTC")
+    return dated.stamps, dated.columns, wanted
+
+
+def _series(
+    columns: list[RawColumn],
+    every_name: list[str],
+    wanted: object,
+    choices: _Choices,
+    notices: list[str],
+) -> list[RawColumn]:
+    numeric = [column for column in columns if column.mostly(Kind.NUMBER)]
     for number, column in enumerate(numeric, 1):
         column.name = column.name or f"x{number}"
-    if wanted is None:
-        for column in table.columns:
-            if (
-                column.position not in used
-                and not column.mostly(Kind.NUMBER)
-                and (column.name or (column.kinds == Kind.TEXT).any())
-            ):
-                notices.append(
-                    f"left out {column.label}, which "
-                    f"{'holds text' if (column.kinds > Kind.MISSING).any() else 'has no values'}"
-                )
-        if not numeric:
-            raise InputError("it has no column of numbers besides dates and row numbers")
-        wanted = [column.name for column in numeric]
-    names = [column.name for column in table.columns]
-    chosen = [
-        table.columns[position]
-        for position in dict.fromkeys(
-            match_name(names, name) for name in several("columns", wanted)
+    names, excluded = [column.name for column in columns], set()
+    known = list(dict.fromkeys(names + every_name))
+    for name in (
+        [] if choices.exclude is None else several("exclude", choices.exclude, allow_empty=True)
+    ):
+        excluded.add(known[match_name(known, name)])
+    if wanted is not None:
+        positions = dict.fromkeys(match_name(names, name) for name in several("columns", wanted))
+        chosen = [columns[position] for position in positions]
+    else:
+        # Whoever keeps gaps wants to hear of the empty series too.
+        keeps = choices.gaps == "keep"
+        chosen = [
+            column
+            for column in columns
+            if column.mostly(Kind.NUMBER)
+            or (keeps and column.name and column.kinds.max() <= Kind.MISSING)
+        ]
+        taken = set(map(id, chosen))
+        for column in columns:
+            visible = column.name or (column.kinds == Kind.TEXT).any()
+            if id(column) not in taken and visible and column.name not in excluded:
+                holds = "holds text" if (column.kinds > Kind.MISSING).any() else "has no values"
+                notices.append(f"left out {column.label}, which {holds}")
+    chosen = [column for column in chosen if column.name not in excluded]
+    if not chosen:
+        raise InputError(
+            "exclude= leaves no series"
+            if excluded and numeric
+            else "it has no column of numbers besides dates and row numbers"
         )
-    ]
-    for column in chosen:
-        if column.position in used:
-            raise InputError(f"{column.label} holds dates or row numbers, so it is not a series")
+    name, count = Counter(column.name for column in chosen).most_common(1)[0]
+    if count > 1:
+        match_name(names, name)
     return chosen
 
 
-def _reordered(table: RawTable, order: list[int]) -> RawTable:
-    columns = [
-        replace(column, cells=[column.cells[row] for row in order], kinds=column.kinds[order])
-        for column in table.columns
-    ]
-    return RawTable(columns, [table.row_numbers[row] for row in order])
-
-
-def _refuse_sentinels(values: Floats, columns: list[RawColumn], row_numbers: list[int]) -> None:
-    for column, series in zip(columns, values.T):
-        suspect = np.isin(series, _SENTINELS)
-        if suspect.any() and not (series[~suspect] < series[suspect].max() / 2).any():
-            code = as_text(float(series[suspect][0]))
-            raise InputError(
-                f"row {row_numbers[int(suspect.argmax())]}, {column.label}: {code} looks like a "
-                f"code for a missing value; set missing=[{code}] (--missing={code}), or "
-                "missing=[] (--missing=) if it is data"
-            )
-
-
-def _complete_rows(
-    values: Floats,
-    columns: list[RawColumn],
-    row_numbers: list[int],
-    dates: pd.DatetimeIndex | None,
-    drops_gaps: bool,
-    notices: list[str],
-) -> list[int]:
-    complete = np.flatnonzero(~np.isnan(values).any(axis=1))
-    if len(complete) == 0:
-        sparsest = columns[int(np.isnan(values).sum(axis=0).argmax())]
-        raise InputError(
-            f"no row is complete, and {sparsest.label} has the fewest values; choose columns= "
-            "(--columns)"
-        )
-    first, last = int(complete[0]), int(complete[-1])
-    for count, end in ((first, "start"), (len(values) - 1 - last, "end")):
-        if count:
-            notices.append(f"trimmed {count} incomplete row{'s' * (count > 1)} at the {end}")
-    if inside := last + 1 - first - len(complete):
-        row, position = (int(i) for i in np.argwhere(np.isnan(values[first:last]))[0])
-        if not drops_gaps:
-            date = "" if dates is None else f" ({row_labels(dates, [first + row])[0]})"
-            raise InputError(
-                f"row {row_numbers[first + row]}{date}, {columns[position].label} is missing, "
-                "which leaves a gap inside the sample; fill it, choose start= and end= (--start, "
-                "--end), or drop such rows with gaps='drop' (--gaps drop)"
-            )
-        notices.append(f"dropped {inside} incomplete row{'s' * (inside > 1)} inside the sample")
-    return [int(row) for row in complete]
-
-
-def _interpret(grid: Grid, table: RawTable, choices: _Choices, notices: list[str]) -> pd.DataFrame:
-    undated = choices.date_column is False or (
-        str(choices.date_column).lower() == "none" and choices.date_column is not None
-    )
-    chosen = None
-    if choices.date_column is not None and not undated:
-        chosen = table.columns[
-            match_name([column.name for column in table.columns], choices.date_column)
-        ]
-    dates, used, countdown = find_calendar(table, chosen, undated, choices.dayfirst, notices)
-    if dates is not None:
-        order = time_order(dates, table.row_numbers, notices)
-        table, dates = _reordered(table, order), dates[order]
-    else:
-        if blank := next(
-            (
-                number + 1
-                for number, following in zip(table.row_numbers, table.row_numbers[1:])
-                if following > number + 1
-            ),
-            0,
-        ):
-            notices.append(f"skipped empty rows inside the table, the first of them row {blank}")
-        if countdown:
-            notices.append("the rows were numbered newest first, and were put in time order")
-            table = _reordered(table, list(range(len(table.row_numbers)))[::-1])
-
-    columns = _series(table, used, choices.columns, notices)
-    rows = rows_between(dates, len(table.row_numbers), choices.start, choices.end)
-    if choices.decimal is None:
-        marks = decimal_marks(
-            [column for column in table.columns if column.position not in used],
-            grid.delimiter,
-            table.row_numbers,
-            notices,
-        )
-    else:
-        marks = dict.fromkeys((column.position for column in columns), choices.decimal)
+def _interpret(table: RawTable, choices: _Choices, notices: list[str]) -> pd.DataFrame:
+    stamps, others, wanted = _by_date(table, choices, notices)
+    columns = _series(others, [column.name for column in table.columns], wanted, choices, notices)
+    rows = rows_between(stamps, len(columns[0].cells), choices.start, choices.end, notices)
+    # Series from one column of a long table share their evidence.
+    positions = {column.position for column in others}
+    written = [column for column in table.columns if column.position in positions]
+    marks = {} if choices.decimal else decimal_marks(written, table, notices)
+    columns = [column.take(rows) for column in columns]
     values = np.column_stack(
         [
-            parse_numbers(column, marks[column.position], table.row_numbers, rows, notices)
+            parse_numbers(column, choices.decimal or marks.get(column.position, "."), notices)
             for column in columns
         ]
     )
-    row_numbers = table.row_numbers[rows.start : rows.stop]
-    dates = None if dates is None else dates[rows.start : rows.stop]
+    dates = None if stamps is None else stamps.dates[rows].rename("date")
     if choices.guards_sentinels:
-        _refuse_sentinels(values, columns, row_numbers)
-    kept = _complete_rows(values, columns, row_numbers, dates, choices.drops_gaps, notices)
-    if dates is not None:
-        dates = dates[kept].rename("date")
-        if not choices.drops_gaps:
-            require_no_gap(dates, [row_numbers[row] for row in kept])
-    return pd.DataFrame(values[kept], index=dates, columns=[column.name for column in columns])
+        refuse_sentinels(values, columns)
+    kept = complete_rows(values, columns, dates, choices.gaps, notices)
+    frame = pd.DataFrame(
+        values[kept], None if dates is None else dates[kept], [column.name for column in columns]
+    )
+    if choices.gaps != "error":
+        frame.attrs["gaps"] = choices.gaps
+    return frame
 
 
 def read_table(
@@ -211,8 +171,9 @@ def read_table(
     missing: Iterable[str | float] | None = None,
     gaps: str = "error",
     sheet: str | int | None = None,
+    exclude: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
-    """Read CSV, TSV, Excel, Stata or Parquet (or standard input, as "-") into complete series.
+    """Read CSV, TSV, Excel, Stata, gretl or Parquet into complete series in time order.
 
     Whatever was left out, trimmed or guessed is announced in a warning and listed in
     ``attrs["notices"]``. Whatever is ambiguous raises `InputError` with the row and the option
@@ -222,8 +183,8 @@ def read_table(
     ----------
     path
         A path, an open file, or "-" for standard input, of up to 100 MB and ten million cells.
-    columns
-        The series to keep, in order; by default every column of numbers.
+    columns, exclude
+        The series to keep, in order (by default every column of numbers), and those to leave out.
     start, end
         Dates, or row numbers from 1. Both are included.
     date_column, dayfirst
@@ -235,7 +196,7 @@ def read_table(
     missing
         More marks for a missing value.
     gaps
-        "error", or "drop" to close gaps inside the sample.
+        "error", "drop" to close gaps inside the sample, or "keep" to leave missing values as NaN.
     sheet
         The worksheet's name, or its number from 1.
 
@@ -259,22 +220,25 @@ def read_table(
     )
     choices = _Choices(
         columns,
+        exclude,
         date_column,
         None if decimal is None else choice("decimal", decimal, (".", ",")),
         dayfirst,
         start,
         end,
-        choice("gaps", gaps, GAP_RULES) == "drop",
+        choice("gaps", gaps, GAP_RULES),
         missing is None,
     )
-    encoding = optional_text("encoding", encoding)
+    given = Format(
+        sheet, optional_text("encoding", encoding), delimiter, choices.decimal, header, marks
+    )
     content, name = read_bytes(path)
     notices: list[str] = []
     try:
-        grid = read_grid(content, name, sheet, encoding, delimiter, notices)
-        frame = _interpret(grid, find_table(grid, header, marks, notices), choices, notices)
+        frame = _interpret(read_columns(content, name, given, notices), choices, notices)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
+    notices = list(dict.fromkeys(notices))
     frame.attrs["notices"] = notices
     for notice in notices:
         warn(f"{name}: {notice}")

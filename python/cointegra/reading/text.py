@@ -9,6 +9,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+import pandas as pd
+
 from ..base.checks import shown
 from ..base.errors import InputError
 from .cells import NUMBER, Cell, tidy
@@ -48,18 +50,22 @@ def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
         raise InputError(f"unknown encoding {shown(encoding)}") from None
     except ValueError as error:
         if encoding is not None:
-            raise InputError(
-                f"it is not valid {encoding} ({error}); set encoding= (--encoding)"
-            ) from None
+            raise InputError(f"it is not valid {encoding} ({error}); set encoding=") from None
         encoding = _legacy_encoding(content)
         text = content.decode(encoding, "replace")
-        notices.append(
-            f"read the text as {encoding}; if names look wrong, set encoding= (--encoding)"
-        )
+        notices.append(f"read the text as {encoding}; if names look wrong, set encoding=")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError("it is not text, Excel, Stata or Parquet; unpack or convert it")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        raise InputError("it is not text, Excel, Stata, gretl or Parquet; unpack or convert it")
+    if re.match(
+        r"\s*(<\?xml|<!doctype|<html|<table|<\w+( [^>]*)?>\s*<\w+[ >].*?</)",
+        text[:2000],
+        re.I | re.S,
+    ):
+        raise InputError("it is XML or HTML, and not a table; download or save it as CSV")
+    if re.match(r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[', text[:2000]):
+        raise InputError("it is JSON, and not a table; download or save it as CSV")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -80,7 +86,11 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 def _guess_delimiter(text: str) -> str:
     """The first candidate that splits most lines with digits alike. Commas and spaces come last,
     because they also occur within numbers."""
-    lines = [line for line in text[:_SAMPLE].split("\n") if line.strip()]
+    # Whole lines only, and at least a few however long they are.
+    head = re.match(r"(?:.*\n?){0,20}", text)
+    end = text.find("\n", max(_SAMPLE, head.end() - 1 if head else 0))
+    lines = [line for line in text[: end if end > 0 else None].split("\n") if line.strip()]
+    lines = [line for line in lines if not line.startswith("#") or line.startswith("#N")] or lines
     numeric = [
         line for line in lines if sum(map(str.isdigit, line)) > sum(map(str.isalpha, line))
     ] or lines
@@ -98,8 +108,25 @@ def _guess_delimiter(text: str) -> str:
     return "\t"
 
 
-def split_rows(text: str, delimiter: str | None) -> tuple[list[list[Cell]], list[int], str]:
-    """The rows, their line numbers and the delimiter."""
+def _blanked(match: re.Match[str]) -> str:
+    return "\n" * match[0].count("\n")
+
+
+def without_comments(text: str) -> tuple[str, pd.Period | None]:
+    """The text with its lines in place, and the first period if a line such as <1972 Q2> gives
+    it, as in JMulTi's files."""
+    if "/*" in text[:_SAMPLE]:
+        text = re.sub(r"(?ms)^[ \t]*/\*.*?\*/", _blanked, text)
+    declared = re.match(r"\s*<([12][0-9]{3}) ?(Q[1-4]|M0?[1-9]|M1[0-2])?>[ \t]*\n", text, re.I)
+    if not declared:
+        return text, None
+    year, part = declared[1], (declared[2] or "").upper()
+    first = pd.Period(year + part.replace("M", "-"), part[:1] or "Y")
+    return _blanked(declared) + text[declared.end() :], first
+
+
+def find_delimiter(text: str, delimiter: str | None) -> tuple[str, str]:
+    """The text without any line that declares the delimiter, and the delimiter."""
     if declared := re.match(r'"?sep=(.)"?[ ,;\t]*\n', text, re.IGNORECASE):
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
     if isinstance(delimiter, str):
@@ -108,10 +135,16 @@ def split_rows(text: str, delimiter: str | None) -> tuple[list[list[Cell]], list
         isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\n\r\0'
     ):
         raise InputError(f"delimiter must be one character, tab or space, not {shown(delimiter)}")
-    delimiter = delimiter or _guess_delimiter(text)
+    return text, delimiter or _guess_delimiter(text)
+
+
+def split_rows(
+    text: str, delimiter: str, first_line: int = 1
+) -> tuple[list[list[Cell]], list[int]]:
+    """The rows and their line numbers."""
     rows: list[list[Cell]] = []
     numbers = []
     for line, record in _records(text, delimiter):
         rows.append([tidy(cell) for cell in record])
-        numbers.append(line)
-    return rows, numbers, delimiter
+        numbers.append(line + first_line - 1)
+    return rows, numbers

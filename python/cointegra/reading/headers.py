@@ -1,0 +1,130 @@
+"""The names of a dated block, from the rows of titles, codes and metadata above it."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from .blocks import Block, is_remark
+from .cells import Kind
+from .columns import DATE_NAME, YEAR_NAME, Grid
+
+_METADATA = re.compile(
+    r"(pre)?units?\b|unit[ée]|unidad|einheit|multipl|currency|w[äa]hrung|scale|source|quelle|"
+    r"fuente|dimension|decimal|dezimal|freq|transform|format|season|note|comment|kommentar|"
+    r".*(release|update|publi)|stand\b|start|end\b|type|(data|series) (type|start|end)",
+    re.IGNORECASE,
+)
+_CODE = re.compile(r".*(code|id|identifier|key|mnemonic|symbol|ticker)s?:?", re.IGNORECASE)
+_MOST_ROWS = 60
+
+
+def _names_time(label: str) -> bool:
+    return bool(DATE_NAME.fullmatch(label) or YEAR_NAME.fullmatch(label))
+
+
+class _Headings:
+    def __init__(self, grid: Grid, block: Block) -> None:
+        self.grid, self.first, self.key = grid, block.rows[0], block.keys[0]
+        body, self.keys = grid.kinds[block.rows], block.keys
+        numeric = 2 * (body == Kind.NUMBER).sum(axis=0) > (body > Kind.MISSING).sum(axis=0)
+        numeric[block.keys] = False
+        self.series = np.flatnonzero(numeric)
+
+    def label(self, row: int) -> str:
+        return " ".join(filter(None, self.grid.texts(row)[: self.key + 1]))
+
+    def distinct(self, names: list[str]) -> int:
+        return len({names[column] for column in self.series} - {""})
+
+    def is_metadata(self, row: int) -> bool:
+        label, kinds = self.label(row), self.grid.kinds[row, self.series]
+        named_above = self.grid.kinds[row, self.key] == Kind.TEXT and self.key > 0
+        if (_names_time(label) and not _METADATA.match(label)) or (
+            named_above and (kinds == Kind.TEXT).any()
+        ):
+            return False
+        comment = is_remark(self.grid, row) and label[:1] not in "#"
+        return bool(_METADATA.match(label)) or comment or not (kinds == Kind.TEXT).any()
+
+    def group(self) -> list[int]:
+        """The rows that run down to the data without an empty one, apart from any just above."""
+        rows, numbers = list(range(self.first))[-_MOST_ROWS:], self.grid.numbers
+        breaks = [row for row in rows[1:] if numbers[row] > numbers[row - 1] + 1]
+        return [row for row in rows if row >= max(breaks, default=0)]
+
+    def best_row(self, candidates: list[int]) -> int:
+        group = self.group()
+
+        def merit(row: int) -> tuple[int, ...]:
+            label, plain = self.label(row), not self.is_metadata(row)
+            return (
+                plain
+                and 2 * np.count_nonzero(self.grid.kinds[row, self.series]) > len(self.series),
+                self.distinct(self.grid.texts(row)),
+                plain,
+                _names_time(label),
+                bool(label) and row == self.first - 1,
+                bool(_CODE.fullmatch(label)),
+                row in group,
+                -row if row in group else row,
+            )
+
+        return max(candidates, key=merit)
+
+    def joined(self) -> tuple[list[int], list[str]] | None:
+        """Several rows as one, where a name may span the columns to its right."""
+        rows, names = [], [""] * self.grid.kinds.shape[1]
+        for row in reversed(self.group()):
+            texts, spanning = self.grid.texts(row), ""
+            for column, text in list(enumerate(texts))[self.key + (len(self.keys) == 1) :]:
+                texts[column] = spanning = text or spanning
+            longer = [f"{text} {name}".strip() for text, name in zip(texts, names)]
+            if not self.is_metadata(row) and self.distinct(longer) > max(self.distinct(names), 0):
+                own = self.grid.texts(row)
+                names = [
+                    longer[i] if i in self.series else names[i] or own[i] for i in range(len(own))
+                ]
+                rows.append(row)
+        return (rows, names) if len(rows) > 1 and self.distinct(names) == len(self.series) else None
+
+
+def dated_names(grid: Grid, block: Block, notices: list[str]) -> tuple[int | None, list[str]]:
+    """The lowest row that gave names, and the names."""
+    headings = _Headings(grid, block)
+    above, series = range(headings.first)[-_MOST_ROWS:], headings.series
+    candidates = [
+        row
+        for row in above
+        if 2 * np.count_nonzero(grid.kinds[row, series]) >= len(series)
+        or (row == headings.first - 1 and np.count_nonzero(grid.kinds[row]) > 1)
+        or (row == 0 == headings.first - 1 and grid.widths[0] == grid.widths[1] - 1)
+    ]
+    # A comment is a header only if it has a cell for each column.
+    candidates = [
+        row
+        for row in candidates
+        if not grid.first_text(row).startswith("#")
+        or grid.widths[row] >= grid.widths[headings.first]
+    ]
+    if not candidates:
+        return None, [""] * grid.kinds.shape[1]
+    rows = [headings.best_row(candidates)]
+    names = grid.texts(rows[0])
+    if headings.distinct(names) < len(series) and (joined := headings.joined()):
+        rows, names = joined
+        notices.append(
+            f"joined rows {grid.numbers[rows[-1]]} to {grid.numbers[rows[0]]} into names"
+        )
+    below = range(rows[0] + 1, headings.first)
+    for key in block.keys:
+        names[key] = next(
+            (t for row in below if _names_time(t := grid.texts(row)[key])), names[key]
+        )
+    if len(below) == 1:
+        notices.append(grid.left_out(below[0], "below the header"))
+    elif below:
+        first, last = grid.numbers[[below[0], below[-1]]]
+        notices.append(f"left out rows {first} to {last}, below the header")
+    return rows[0], names

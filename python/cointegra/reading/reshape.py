@@ -1,0 +1,188 @@
+"""Tables that are not one row per date, and the order of those that are."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import re
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..base.checks import several
+from ..base.dates import month_numbers, months_apart, row_labels
+from ..base.errors import InputError
+from .calendar import column_dates
+from .cells import Kind, as_text, part_of_year, tidy
+from .columns import DATE_NAME, Positions, RawColumn, RawTable, require_size
+from .date_parsing import Stamps
+from .layout import distinguishing
+
+# A second date of the same observation, and not the start of another series.
+_OTHER_DATE = re.compile(
+    r".*(settle|matur|expir|close.?(time|date)|end|release|publi|updat|value.?date|vintage|"
+    r"realtime|ex.?div|pay|record|deliver|report)",
+    re.IGNORECASE,
+)
+_VALUE = re.compile(r"(obs(ervation)?[ _.]?)?(values?|valor|valeur|valore|wert)", re.IGNORECASE)
+_IDENTIFIER = re.compile(r"(.*[ _.])?(id|code|key|permno|gvkey|ticker|symbol)", re.IGNORECASE)
+
+
+class Dated(NamedTuple):
+    stamps: Stamps
+    # Without the columns of dates.
+    columns: list[RawColumn]
+
+
+def joined_by_date(table: RawTable, dayfirst: bool | None, notices: list[str]) -> Dated | None:
+    """Series that each have a column of dates, on the dates that they share."""
+    groups: list[list[RawColumn]] = []
+    for column in table.columns:
+        if column.mostly(Kind.DATE) and not (
+            groups and _OTHER_DATE.match(column.name) and column.name != groups[0][0].name
+        ):
+            groups.append([column])
+        elif groups and not column.mostly(Kind.DATE):
+            groups[-1].append(column)
+    if len(groups) < 2 or not all(any(c.mostly(Kind.NUMBER) for c in group) for group in groups):
+        return None
+    if all(np.array_equal(group[0].cells, groups[0][0].cells) for group in groups):
+        return None
+    calendars, rows = [], []
+    for key, *_ in groups:
+        rows.append(np.flatnonzero(key.kinds > Kind.MISSING))
+        stamps = column_dates(key.take(rows[-1]), False, True, dayfirst, table.source, [])
+        if stamps is None or stamps.dates.has_duplicates:
+            return None
+        calendars.append(stamps)
+    keys: list[pd.Index[Any]] = [stamps.dates for stamps in calendars]
+    steps = {months_apart(stamps.dates.sort_values()) for stamps in calendars}
+    if len(steps) == 1 and (step := steps.pop()):
+        # One source may date a month by its first day, and another by its last.
+        keys = [pd.Index(month_numbers(stamps.dates) // step) for stamps in calendars]
+    shared = functools.reduce(lambda first, second: first[first.isin(second)], keys)
+    if shared.empty:
+        raise InputError("its series each have their own dates, and no date is common to all")
+    notices.append(
+        f"joined {len(groups)} columns of dates, on the {len(shared)} dates that they share"
+    )
+    columns = []
+    for (key, *group), own, positions in zip(groups, keys, rows):
+        for column in group:
+            # The series' name may stand over its dates.
+            name = column.name or key.name * (not DATE_NAME.fullmatch(key.name))
+            columns.append(replace(column.take(positions[own.get_indexer(shared)]), name=name))
+    return Dated(calendars[0].take(keys[0].get_indexer(shared)), columns)
+
+
+def _labels(dated: Dated, date_codes: Positions) -> tuple[list[RawColumn], Positions] | None:
+    """The fewest columns that, with the date, tell the rows apart; and each row's series."""
+    count = len(date_codes)
+    candidates = [
+        (column, pd.factorize(column.cells, use_na_sentinel=False)[0])
+        for column in dated.columns
+        if column.mostly(Kind.TEXT) or column.whole_numbers is not None
+    ]
+    candidates = [pair for pair in candidates if 0 < pair[1].max() < count / 2]
+    candidates.sort(
+        key=lambda pair: not (pair[0].mostly(Kind.TEXT) or _IDENTIFIER.fullmatch(pair[0].name))
+    )
+    for size in (1, 2, 3, 4):
+        for chosen in itertools.combinations(candidates[:12], size):
+            series = np.zeros(count, np.intp)
+            for _, codes in chosen:
+                series = pd.factorize(series * count + codes)[0]
+            if series.max() < count / 2 and pd.Index(series * count + date_codes).is_unique:
+                return [column for column, _ in chosen], series
+    return None
+
+
+def from_long_form(dated: Dated, wanted: object, notices: list[str]) -> tuple[Dated, object]:
+    """Rows of (date, name, value) as a column for each name. `wanted` may name the column of
+    values, and what is returned with the table is then None."""
+    date_codes, distinct = pd.factorize(dated.stamps.dates)
+    if len(date_codes) < 1.2 * len(distinct) or not (found := _labels(dated, date_codes)):
+        return dated, wanted
+    labels, series = found
+    firsts = np.unique(series, return_index=True)[1]
+    names = distinguishing([[as_text(cell) for cell in label.cells[firsts]] for label in labels])
+    values = [
+        column
+        for column in dated.columns
+        if column.mostly(Kind.NUMBER)
+        and not any(column is label for label in labels)
+        # A code or a unit is the same on all of a series' rows.
+        and (column.cells != column.cells[firsts][series]).any()
+    ]
+    asked = (
+        set()
+        if wanted is None
+        else {tidy(str(name)).casefold() for name in several("columns", wanted)}
+    )
+    if asked and asked <= {column.name.casefold() for column in values}:
+        values, wanted = [column for column in values if column.name.casefold() in asked], None
+    elif named := [column for column in values if _VALUE.fullmatch(column.name)]:
+        values = named[:1]
+    require_size(len(distinct) * len(names) * len(values))
+    rows = np.full((len(names), len(distinct)), -1)
+    rows[series, date_codes] = np.arange(len(series))
+    notices.append(
+        f"the table is in long form, and was reshaped to a series for each "
+        f"{' and '.join(label.name or label.label for label in labels)}"
+    )
+    columns = [
+        replace(column.take(own), name=f"{column.name} {name}" if len(values) > 1 else name)
+        for column in values
+        for name, own in zip(names, rows)
+    ]
+    return Dated(dated.stamps.take(np.unique(date_codes, return_index=True)[1]), columns), wanted
+
+
+def from_year_rows(dated: Dated, notices: list[str]) -> Dated:
+    """A row for each year and a column for each month or quarter, as one series."""
+    dates = dated.stamps.dates
+    if len(dated.columns) > 20 or not (dates.is_unique and dates.is_year_start.all()):
+        return dated
+    parts = {part_of_year(column.name): column for column in reversed(dated.columns)}
+    for letter, count in (("M", 12), ("Q", 4)):
+        spellings = [(f"{letter}{i}", f"{letter}{i:02}") for i in range(1, count + 1)]
+        found = [parts.get(short) or parts.get(padded) for short, padded in spellings]
+        if len(columns := [column for column in found if column]) == count:
+            order = np.argsort(dates)
+            cells, kinds, rows = (
+                np.column_stack([getattr(column, field)[order] for column in columns]).ravel()
+                for field in ("cells", "kinds", "rows")
+            )
+            months = dates.to_numpy("datetime64[M]")[order, None] + np.arange(0, 12, 12 // count)
+            notices.append("each row holds a year, and the rows were joined into one series")
+            stamps = Stamps(pd.DatetimeIndex(months.ravel().astype("datetime64[us]")))
+            return Dated(stamps, [RawColumn("x1", 1, cells, kinds, rows)])
+    return dated
+
+
+def in_time_order(dated: Dated, rows: Positions, notices: list[str]) -> Dated:
+    dates = dated.stamps.dates
+    if dates.has_duplicates:
+        second = int(dates.duplicated().argmax())
+        first, distinct = int(np.argmax(dates == dates[second])), dates.unique()
+        # Without its dates, a table that is stacked or newest first would be misread.
+        harmless = dates.is_monotonic_increasing and 2 * len(distinct) > len(dates)
+        raise InputError(
+            f"rows {rows[first]} and {rows[second]} have the same date, "
+            f"{row_labels(distinct, [distinct.get_indexer(dates[[second]])[0]])[0]}; remove the "
+            "duplicate, or add a column that names each row's series"
+            + "; date_column='none' takes the rows as they stand"
+            * harmless
+        )
+    if dates.is_monotonic_increasing:
+        return dated
+    if dates.is_monotonic_decreasing:
+        notices.append("the rows were newest first, and were put in time order")
+    else:
+        rising = dates[1:] > dates[:-1]
+        row = rows[int(np.argmax(rising != (rising.mean() > 0.5))) + 1]
+        notices.append(f"the dates were out of order from row {row}, and the rows were sorted")
+    order = dates.argsort()
+    return Dated(dated.stamps.take(order), [column.take(order) for column in dated.columns])
