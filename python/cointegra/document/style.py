@@ -13,6 +13,7 @@ from ..base.checks import number, optional_text, several
 from ..base.dates import timestamps
 from ..base.errors import InputError
 from . import escaping
+from .fonts import cover_all_scripts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,6 +82,7 @@ def panels(
         if optional_text("title", title):
             figure.suptitle(escaping.matplotlib(title), wrap=True)
         yield figure, [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
+        cover_all_scripts(figure)
 
 
 def time_axis(axes: Axes, index: Any, ticks: int = 6) -> Any:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import asyncio
 import itertools
 import math
+import re
+import traceback
 from collections.abc import Generator, Iterable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from .. import _core
@@ -87,6 +91,22 @@ def as_executor(executor: Any) -> Executor:
     return executor
 
 
+def _executor_failure(error: BaseException) -> BaseException:
+    causes = "".join(traceback.format_exception(error))
+    if "No module named 'cointegra" in causes or "deserializ" in causes:
+        return ConnectionError(
+            "the scheduler or a worker cannot import cointegra; install the same release on each"
+        )
+    if isinstance(error, MemoryError | BrokenExecutor) or not re.search(
+        r"distributed|Cancelled|Closed", causes
+    ):
+        return error
+    return ConnectionError(
+        f"the scheduler or its workers were lost ({type(error).__name__}); restart them and run "
+        "the same call again, which resumes if it has a store"
+    )
+
+
 def compute_remotely(
     executor: Executor, plan: Plan, pieces: Iterable[range], keep_draws: bool, threads: int
 ) -> Generator[Shard]:
@@ -108,6 +128,12 @@ def compute_remotely(
             finished, pending = wait(pending, timeout=0.5, return_when=FIRST_COMPLETED)
             while finished:
                 yield finished.pop().result()
+    except InputError:
+        raise
+    # An executor reports a lost scheduler or worker by exceptions of its own.
+    except (Exception, asyncio.CancelledError) as error:
+        raise _executor_failure(error) from error
     finally:
         for future in pending:
-            future.cancel()
+            with suppress(Exception):
+                future.cancel()

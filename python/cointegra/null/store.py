@@ -13,13 +13,14 @@ import itertools
 import re
 import shutil
 from collections.abc import Generator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from ..base.errors import InputError
 from ..base.files import TEMPORARY_PREFIX, require_writable, write_atomically
+from ..base.locks import exclusive_lock
 from . import parquet
 from .manifest import FILE_NAME, Manifest, read_manifest
 from .shards import Shard
@@ -137,8 +138,6 @@ class Store:
 @contextmanager
 def open_for_writing(directory: Path, manifest: Manifest) -> Generator[Store]:
     """Creates or reopens a store, and keeps other writers out. The lock dies with its process."""
-    from filelock import FileLock, Timeout
-
     if directory.exists() and not directory.is_dir():
         raise InputError(f"store must be a directory, and {directory} is a file")
     directory.mkdir(parents=True, exist_ok=True)
@@ -147,19 +146,17 @@ def open_for_writing(directory: Path, manifest: Manifest) -> Generator[Store]:
         raise InputError(
             f"{directory} holds other files and no {FILE_NAME}; choose an empty directory"
         )
-    lock: AbstractContextManager[object]
-    try:
-        lock = FileLock(directory / _LOCK).acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            f"another writer holds the lock on the store {directory}; wait for it to end"
-        ) from None
-    except OSError as error:
-        # Whoever cannot write the lock cannot write a shard either, and may still read.
-        if error.errno not in (errno.EROFS, errno.EACCES, errno.EPERM) or FILE_NAME not in names:
-            raise
-        lock = nullcontext()
-    with lock:
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(exclusive_lock(directory / _LOCK))
+        except BlockingIOError:
+            raise InputError(
+                f"another writer holds the lock on the store {directory}; wait for it to end"
+            ) from None
+        except OSError as error:
+            # Whoever cannot write the lock cannot add a shard either, and may still read.
+            if error.errno not in (errno.EROFS, errno.EACCES, errno.EPERM) or not names:
+                raise
         if not (directory / FILE_NAME).exists():
             write_atomically(directory / FILE_NAME, manifest.encode())
         store = Store(directory)
