@@ -72,7 +72,7 @@ def ardl_bounds(
     n: int = 0,
     inference: str = "bootstrap",
     n_boot: int = 999,
-    ic: str = "aic",
+    ic: str = "hq",
     sig_level: float = 0.05,
     seed: int | None = 0,
     threads: int | None = None,
@@ -89,7 +89,7 @@ def ardl_bounds(
     y, x
         The dependent series, and one or more regressors on the same rows.
     order, max_order, ic
-        The lags (p, q₁, …, q_k) in levels. By default "aic" (or "bic" or "hq") chooses among all
+        The lags (p, q₁, …, q_k) in levels. By default "hq" (or "aic" or "bic") chooses among all
         orders up to `max_order`.
     case
         1 (no terms), 2 (restricted constant), 3 (free constant), 4 (restricted trend) or 5 (free

@@ -46,10 +46,16 @@ def standardized(design: Design) -> Design:
     return design.with_values(values / np.sqrt((np.diff(values, axis=0) ** 2).mean(axis=0)))
 
 
-def adapted_process(regression: Regression, rank: int, shocks: str) -> ErrorCorrection:
+def adapted_process(
+    regression: Regression, rank: int, shocks: str, sparing: bool = False
+) -> ErrorCorrection:
     """The model at this rank, with three changes that keep the test's level: each equation may
     have further lags of its own, the residuals are corrected for leverage, and a doubtful drift
-    is shrunk."""
+    is shrunk.
+
+    A `sparing` choice of lags is made beside the next relation, so that they do not mimic it. The
+    joint test needs the power that this keeps.
+    """
     design, spec = regression.design, regression.design.spec
     p, k, lagged, width2 = design.p, design.k, design.lagged, design.widths[1]
     relations = regression.solution.vectors[:, :rank] / regression.z1_lengths[:, None]
@@ -59,10 +65,10 @@ def adapted_process(regression: Regression, rank: int, shocks: str) -> ErrorCorr
     own = own_lags(np.diff(design.panel.values, axis=0), k - 1, count, spec.has_constant)[
         :, k - 1 :
     ]
-    no_controls = design.z0[:, :0]
-    fit = fit_equations(
-        shared / lengths, own, design.z0, row_weights(design.z0), no_controls, k > 1
-    )
+    following = regression.solution.vectors[:, rank : rank + sparing]
+    controls = design.z1 @ (following / regression.z1_lengths[:, None])
+    eager = k > 1 and not sparing
+    fit = fit_equations(shared / lengths, own, design.z0, row_weights(design.z0), controls, eager)
     short_run, alpha = np.vsplit(fit.shared / lengths[:, None], [width2])
     impact, extra = relations @ alpha, fit.own.shape[1]
     drift = design.z2[:, lagged:] @ short_run[lagged:] + design.z1[:, p:] @ impact[p:]
@@ -125,7 +131,7 @@ def adaptive_inference(
     with engine.task("Bootstrapping", count * p):
         for rank in range(p):
             first = best_count(scaled, rank)
-            process = adapted_process(scaled[first], rank, method)
+            process = adapted_process(scaled[first], rank, method, sparing=joint)
             process = process._replace(terms=[fixed_terms(each.design) for each in scaled[first:]])
             draws = _core.replicate(process, "rank", count, seed, engine).reshape(count, -1, 2)
             for statistic in range(2):
