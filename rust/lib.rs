@@ -11,6 +11,7 @@ pub mod null;
 pub mod rank;
 pub mod residual;
 pub mod runtime;
+pub mod screening;
 
 #[cfg(feature = "python")]
 mod bindings;

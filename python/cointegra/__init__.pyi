@@ -57,6 +57,8 @@ from .residual.engle_granger import coint_engle_granger
 from .residual.hatemi_j_class import HatemiJTest
 from .residual.long_run import long_run_regression
 from .residual.results import BreakTestResult
+from .screening.pairs import screen_pairs
+from .screening.rolling import rolling_rank
 from .unit_roots.testing import integration_order, unit_root
 
 __all__ = [
@@ -114,7 +116,9 @@ __all__ = [
     "read_draws",
     "read_table",
     "rich_print",
+    "rolling_rank",
     "sample_jgb_data",
+    "screen_pairs",
     "select_frequencies",
     "select_frequencies_univariate",
     "select_lag_order",

@@ -8,6 +8,8 @@ from .base.engine import Engine
 from .null.plan import Plan
 from .null.process import ErrorCorrection, Gaussian, Wild
 from .residual.options import SearchOptions
+from .screening.pair_law import LagSettings
+from .screening.windows import Windows
 from .unit_roots.statistics import Statistic
 
 _Floats = NDArray[np.float64]
@@ -15,6 +17,10 @@ _Floats = NDArray[np.float64]
 __version__: str
 SAMPLER_VERSION: int
 BINS_PER_UNIT: float
+# Of a screen's scores: the lowest, the bins to a unit, and the bins in all.
+SCORE_BINS: tuple[float, float, int]
+# y, x, rows, lag and bin; then stat, slope, intercept, root and z-score.
+_Pairs = tuple[list[NDArray[np.int32]], list[_Floats]]
 
 def instruction_sets() -> list[str]:
     """This processor's instruction sets, widest first."""
@@ -100,3 +106,22 @@ def replicate(
 
 def replicated_changes(model: ErrorCorrection, seed: int, index: int) -> _Floats:
     """One replication's ΔX, by the plain recursion."""
+
+def screen(
+    series: _Floats, settings: LagSettings, scale: _Floats, top: int, engine: Engine
+) -> tuple[_Pairs, NDArray[np.uint32], _Pairs, int]:
+    """The strongest pairs, the count of all by bin, some of those without a statistic, and their
+    number. `series` has a row for each, and `scale` a gain and a shift for each length."""
+
+def screen_null(
+    rows: int, settings: LagSettings, panels: tuple[int, int], seed: int, engine: Engine
+) -> _Floats:
+    """The scores of independent walks: so many panels, of so many series against as many."""
+
+def rolling_statistics(levels: _Floats, windows: Windows, engine: Engine) -> _Floats:
+    """By window: the trace and max-eigenvalue statistics and the first relation, or NaN."""
+
+def rolling_maxima(
+    model: ErrorCorrection, windows: Windows, count: int, seed: int, engine: Engine
+) -> _Floats:
+    """By replication: the largest trace statistic of the model's rank."""

@@ -4,6 +4,7 @@ mod bootstrap;
 mod null;
 mod rank;
 mod residual;
+mod screening;
 
 use nalgebra::DMatrix;
 use numpy::ndarray::Array2;
@@ -98,5 +99,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     null::register(module)?;
     rank::register(module)?;
     residual::register(module)?;
+    screening::register(module)?;
     bootstrap::register(module)
 }

@@ -18,6 +18,7 @@ pub struct Canonical<S: Simd> {
     split: Matrix<S>,
     explained: Matrix<S>,
     solver: EigenSolver<S>,
+    weights: Buffer<Lanes<S>>,
 }
 
 impl<S: Simd> Canonical<S> {
@@ -32,6 +33,7 @@ impl<S: Simd> Canonical<S> {
             split: Matrix::zeros(simd, p, p + tested),
             explained: Matrix::zeros(simd, p, p),
             solver: EigenSolver::new(simd, p),
+            weights: Lanes::zeros(simd, p),
         }
     }
 
@@ -78,6 +80,47 @@ impl<S: Simd> Canonical<S> {
     /// λ/(1 − λ), descending.
     pub fn odds(&mut self) -> &[Lanes<S>] {
         self.solver.spectrum(&self.explained, self.explained.rows)
+    }
+
+    /// The coefficients on Z1 of the relation whose odds are `largest`, up to their scale.
+    pub fn leading_vector(&mut self, largest: Lanes<S>, vector: &mut [Lanes<S>]) {
+        vectorized!(self.simd, {
+            // Inverse iteration. Just above the largest root, the shifted matrix needs no pivoting.
+            let (p, shifted) = (self.explained.rows, &mut self.explained);
+            for i in 0..p {
+                for entry in &mut shifted[i][i..] {
+                    *entry = -*entry;
+                }
+                shifted[i][i] += largest * (1.0 + 1e-11);
+            }
+            for i in 0..p {
+                let inverse = shifted[i][i].recip();
+                shifted.eliminate(i, inverse);
+                shifted[i][i] = inverse;
+            }
+            let weights = &mut self.weights[..];
+            weights.fill(1.0.spread(self.simd));
+            for _ in 0..3 {
+                for i in 0..p {
+                    let (done, rest) = weights.split_at_mut(i + 1);
+                    subtract_multiple(rest, done[i] * shifted[i][i], &shifted[i][i + 1..]);
+                }
+                for i in (0..p).rev() {
+                    weights[i] = (weights[i]
+                        - dot(self.simd, &weights[i + 1..], &shifted[i][i + 1..]))
+                        * shifted[i][i];
+                }
+            }
+            for i in (0..vector.len()).rev() {
+                let (row, mut sum) = (self.given + i, Lanes::zero(self.simd));
+                for j in 0..p {
+                    sum = sum.plus_product(self.split[j][p + i], weights[j]);
+                }
+                let later = dot(self.simd, &vector[i + 1..], &self.factor[row][row + 1..]);
+                vector[i] =
+                    (sum * self.inverses[row].sqrt()).minus_product(later, self.inverses[row]);
+            }
+        })
     }
 
     /// The Wald statistic for leaving Z2's last column out of the regression on Z2, over the

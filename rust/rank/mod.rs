@@ -4,6 +4,7 @@
 
 mod canonical;
 mod fit;
+pub mod rolling;
 
 pub use canonical::{Canonical, statistics};
 pub use fit::{Sample, fit};

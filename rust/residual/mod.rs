@@ -9,10 +9,10 @@
 //! `stable` is the case of no break, and `unit_root` that of no regressor. `null` runs any of them
 //! on samples from `process`.
 
-mod adf;
-mod direct;
+pub mod adf;
+pub mod direct;
 mod minima;
-mod moments;
+pub mod moments;
 mod null;
 mod options;
 mod phillips;

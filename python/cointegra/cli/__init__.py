@@ -31,6 +31,8 @@ _COMMANDS = {
     "engle-granger": "Engle-Granger and Phillips-Ouliaris test of one relation",
     "ardl": "ARDL bounds test, for series of mixed order",
     "breaks": "Hatemi-J (two breaks) or Gregory-Hansen (one break) test",
+    "screen": "test every pair of many series, with false-discovery control",
+    "rolling": "the rank test over rolling or expanding windows",
     "frequencies": "choose the number of Fourier frequencies",
     "report": "every test on one self-contained HTML page",
     "simulate": "simulate a table of critical values for the rank test",

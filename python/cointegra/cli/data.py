@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.dates import row_labels
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from ..reading.columns import match_name
 from ..reading.sources import read_bytes
 from ..reading.table import read_table
@@ -84,7 +84,10 @@ class DataFile:
             for name in ([word] if word in quoted else split_list([word]))
         ]
 
-    def read(self, columns: Sequence[str] | None, unlogged: Sequence[str] = ()) -> pd.DataFrame:
+    def read(
+        self, columns: Sequence[str] | None, unlogged: Sequence[str] = (), ragged: bool = False
+    ) -> pd.DataFrame:
+        """A `ragged` table keeps its missing values, and loses only its faulty columns."""
         arguments, source = self.arguments, io.BytesIO(self.content)
         source.name = self.name
         options = keywords(
@@ -100,30 +103,28 @@ class DataFile:
             "encoding",
             "gaps",
         )
+        options |= {"gaps": "keep"} if ragged else {}
         missing = None if arguments.missing is None else split_list(arguments.missing)
-        frame = read_table(
-            source,
-            columns or None,
-            missing=missing,
-            exclude=self.names(arguments.exclude),
-            **options,
-        )
-        if arguments.log is not None:
-            everything = [name for name in frame.columns if name not in self.find(frame, unlogged)]
-            for name in self.find(frame, self.names(arguments.log)) or everything:
-                if (values := frame[name].to_numpy()).min() <= 0:
-                    row = int((values <= 0).argmax())
-                    where = (
-                        row_labels(frame.index, [row])[0]
-                        if isinstance(frame.index, pd.DatetimeIndex)
-                        else f"row {row + 1}"
-                    )
-                    raise InputError(
-                        f"--log: column {name!r} is {values[row]:g} at {where}; list only "
-                        "positive series after --log"
-                    )
-                frame[name] = np.log(values)
-        return frame
+        exclude = self.names(arguments.exclude)
+        frame = read_table(source, columns or None, missing=missing, exclude=exclude, **options)
+        if arguments.log is None:
+            return frame
+        plain, named = self.find(frame, unlogged), self.find(frame, self.names(arguments.log))
+        logged = frame.columns.isin(named) if named else ~frame.columns.isin(plain)
+        values = frame.to_numpy(copy=True)
+        for column in np.flatnonzero(logged & (values <= 0).any(axis=0)):
+            row = int((values[:, column] <= 0).argmax())
+            dated = isinstance(frame.index, pd.DatetimeIndex)
+            where = row_labels(frame.index, [row])[0] if dated else f"row {row + 1}"
+            fault = f"--log: column {frame.columns[column]!r} is {values[row, column]:g} at {where}"
+            if not ragged:
+                raise InputError(f"{fault}; list only positive series after --log")
+            warn(f"{fault}, so it was left out")
+            values[:, column] = np.nan
+        values[:, logged] = np.log(values[:, logged])
+        result = pd.DataFrame(values, frame.index, frame.columns)
+        result.attrs = frame.attrs
+        return result
 
     @staticmethod
     def find(frame: pd.DataFrame, names: Sequence[str]) -> list[str]:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
 
-from ..base.checks import file_path
+from ..base.checks import choice, file_path
 from ..base.errors import InputError
 from ..base.files import require_writable, write_atomically
 from ..document import render
@@ -16,15 +18,21 @@ from ..document.content import Document
 from .arguments import Arguments, Parser
 from .messages import as_flags
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _FORMATS = ("text", "json", "csv", "latex", "html")
+_FIGURES = (".png", ".pdf", ".svg")
 _SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
 
 
-def add_output(parser: Parser, *, formats: bool = True) -> None:
+def add_output(parser: Parser, *, formats: bool = True, figure: bool = False) -> None:
     group = parser.add_argument_group("output")
     group.add_argument(
         "-o", "--output", metavar="PATH", help="write here; a failed run leaves the file as it was"
     )
+    if figure:
+        group.add_argument("--plot", metavar="PATH", help="also draw a figure: .png, .pdf or .svg")
     if formats:
         group.add_argument(
             "--format",
@@ -49,15 +57,24 @@ def _is_standard_output(path: Path) -> bool:
 
 
 def destination(arguments: Arguments) -> Path | None:
-    if arguments.output in (None, "-"):
-        return None
-    path = file_path("--output", arguments.output)
+    if (figure := getattr(arguments, "plot", None)) is not None:
+        choice("the extension of --plot", file_path("--plot", figure).suffix, _FIGURES)
+        _checked("--plot", figure, arguments)
+    return (
+        None
+        if arguments.output in (None, "-")
+        else _checked("--output", arguments.output, arguments)
+    )
+
+
+def _checked(flag: str, name: str, arguments: Arguments) -> Path | None:
+    path = file_path(flag, name)
     if _is_standard_output(path):
         return None
-    require_writable("--output", path)
+    require_writable(flag, path)
     source = Path(getattr(arguments, "file", "-"))
     if path.exists() and source.exists() and path.samefile(source):
-        raise InputError(f"--output: {path} is the input file; choose another name")
+        raise InputError(f"{flag}: {path} is the input file; choose another name")
     return path
 
 
@@ -75,9 +92,29 @@ def write(content: str, path: Path | None) -> None:
         write_atomically(path.resolve(), content.encode("utf-8", "replace"))
 
 
+def _format(arguments: Arguments, path: Path | None) -> str:
+    return arguments.format or _SUFFIXES.get(path.suffix.lower() if path else "", "text")
+
+
+class _Drawable(Protocol):
+    def _document(self) -> Document: ...
+    def _display(self) -> Document: ...
+    def plot(self) -> Figure: ...
+
+
+def emit_result(result: _Drawable, arguments: Arguments, path: Path | None) -> None:
+    """For results that may be too long to read, and that have a figure."""
+    whole = _format(arguments, path) in ("json", "csv")
+    emit(result._document() if whole else result._display(), arguments, path)
+    if arguments.plot is not None:
+        os.environ["MPLBACKEND"] = "agg"
+        target, buffer = file_path("--plot", arguments.plot), io.BytesIO()
+        result.plot().savefig(buffer, format=target.suffix[1:].lower(), dpi=200)
+        write_atomically(target.resolve(), buffer.getvalue())
+
+
 def emit(document: Document, arguments: Arguments, path: Path | None) -> None:
     document = document.reworded(as_flags)
-    form = arguments.format or _SUFFIXES.get(path.suffix.lower() if path else "", "text")
     renderers = {
         "text": lambda: render.text(document),
         "json": lambda: json.dumps(render.plain_data(document), indent=2, allow_nan=False),
@@ -85,4 +122,4 @@ def emit(document: Document, arguments: Arguments, path: Path | None) -> None:
         "latex": lambda: render.latex(document, arguments.caption, arguments.label),
         "html": lambda: '<meta charset="utf-8">\n' + render.html(document, arguments.caption),
     }
-    write(renderers[form](), path)
+    write(renderers[_format(arguments, path)](), path)

@@ -84,14 +84,8 @@ def _is_plain(cells: np.ndarray[Any, Any]) -> bool:
     )
 
 
-def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
-    """Unnamed columns are called `prefix` and a number. The input is copied, never changed."""
-    if type(data) is np.ndarray and _is_plain(data):
-        return Panel(data.copy(), _numbered(prefix, data.shape[1]), None, False)
-    if isinstance(data, Panel):
-        return data
-    from_pandas = isinstance(data, pd.DataFrame | pd.Series)
-    names, index = None, None
+def _unpacked(data: object, argument: str, prefix: str) -> object:
+    """Every kind of table with names, as a pandas frame."""
     if type(data).__module__.startswith("polars"):
         data = _from_polars(data)
     elif isinstance(data, Mapping):
@@ -101,6 +95,37 @@ def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
             raise InputError(f"{argument} is not a table: {error}") from None
     if isinstance(data, pd.Series):
         data = data.to_frame(prefix if data.name is None else data.name)
+    return data
+
+
+def _dated(frame: pd.DataFrame) -> pd.DataFrame:
+    """A frame's one column of dates becomes its index."""
+    dated = [
+        name
+        for name, kind in frame.dtypes.items()
+        if kind.kind == "M" or isinstance(kind, pd.PeriodDtype)
+    ]
+    return frame.set_index(dated[0]) if len(dated) == 1 and frame.columns.is_unique else frame
+
+
+def as_frame(data: object, argument: str = "data") -> pd.DataFrame:
+    """With its names and dates, and its values unchecked."""
+    data = _unpacked(data, argument, "x")
+    if isinstance(data, pd.DataFrame):
+        return data if all(kind.kind == "f" for kind in set(data.dtypes)) else _dated(data)
+    cells = _from_array(data, argument)
+    return pd.DataFrame(cells, columns=_numbered("x", cells.shape[1]), copy=False)
+
+
+def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
+    """Unnamed columns are called `prefix` and a number. The input is copied, never changed."""
+    if type(data) is np.ndarray and _is_plain(data):
+        return Panel(data.copy(), _numbered(prefix, data.shape[1]), None, False)
+    if isinstance(data, Panel):
+        return data
+    from_pandas = isinstance(data, pd.DataFrame | pd.Series)
+    names, index = None, None
+    data = _unpacked(data, argument, prefix)
     if isinstance(data, pd.DataFrame):
         cells, names, index = _from_pandas(data, argument)
     else:
@@ -164,14 +189,8 @@ def _from_pandas(
 ) -> tuple[np.ndarray[Any, Any], tuple[str, ...], pd.Index[Any] | None]:
     cells = frame.to_numpy()
     if cells.dtype.kind == "O":
-        dated = [
-            name
-            for name, kind in frame.dtypes.items()
-            if kind.kind == "M" or isinstance(kind, pd.PeriodDtype)
-        ]
-        if len(dated) == 1 and frame.columns.is_unique:
-            frame = frame.set_index(dated[0])
-            cells = frame.to_numpy()
+        frame = _dated(frame)
+        cells = frame.to_numpy()
     elif cells.dtype.kind in "mM":
         raise InputError(f"{argument} holds dates and no numbers")
     index = frame.index

@@ -16,17 +16,21 @@ class Result(ABC):
     def _document(self) -> Document:
         """The one description from which every format is rendered."""
 
+    def _display(self) -> Document:
+        """What people read, where the whole would be too long. CSV and JSON get the whole."""
+        return self._document()
+
     def summary(self) -> str:
         """Plain text that ends with the verdict."""
-        return render.text(self._document())
+        return render.text(self._display())
 
     def to_latex(self, caption: str | None = None, label: str | None = None) -> str:
         """LaTeX tables, which need the booktabs package."""
-        return render.latex(self._document(), caption, label)
+        return render.latex(self._display(), caption, label)
 
     def to_html(self, caption: str | None = None) -> str:
         """A styled HTML fragment."""
-        return render.html(self._document(), caption)
+        return render.html(self._display(), caption)
 
     def to_csv(self, table: str | None = None) -> str:
         """One table at full precision: the main one, or the one with this name in `to_dict`."""
@@ -56,7 +60,7 @@ def rich_print(results: object) -> None:
     >>> ci.rich_print(ci.select_lag_order(ci.generate_nf_dgp1()))
     Lag order...
     """
-    describe = getattr(results, "_document", None)
+    describe = getattr(results, "_display", None)
     if describe is None:
         raise InputError(f"results must be the result of a test, not {shown(results)}")
     render.print_rich(describe())

@@ -16,18 +16,17 @@ GAP_RULES = ("error", "drop", "keep")
 _SENTINELS = (-99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
 
-def refuse_sentinels(values: Floats, columns: list[RawColumn]) -> None:
-    for position in np.flatnonzero((values < -99).any(axis=0)):
-        series = values[:, position]
-        found = {code: rows for code in _SENTINELS if (rows := is_code(series, code)).any()}
-        suspect = np.any([np.zeros(len(series), bool), *found.values()], axis=0)
-        if found and not (series[~suspect] < max(found) / 2).any():
-            codes = ", ".join(f"{code:g}" for code in found)
-            raise InputError(
-                f"{columns[position].place(int(suspect.argmax()))}: {series[suspect][0]:g} looks "
-                f"like a code for a missing value; set missing=[{codes}], or "
-                "missing=[] if it is data"
-            )
+def refuse_sentinel(series: Floats, column: RawColumn) -> None:
+    if not (series < -99).any():
+        return
+    found = {code: rows for code in _SENTINELS if (rows := is_code(series, code)).any()}
+    suspect = np.any([np.zeros(len(series), bool), *found.values()], axis=0)
+    if found and not (series[~suspect] < max(found) / 2).any():
+        codes = ", ".join(f"{code:g}" for code in found)
+        raise InputError(
+            f"{column.place(int(suspect.argmax()))}: {series[suspect][0]:g} looks like a code for "
+            f"a missing value; set missing=[{codes}], or missing=[] if it is data"
+        )
 
 
 def _trading_days(

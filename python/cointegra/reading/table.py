@@ -11,12 +11,12 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from ..base.checks import choice, optional_text, several
+from ..base.checks import Floats, choice, optional_text, several
 from ..base.errors import InputError, warn
 from .calendar import find_calendar, finest_rows
 from .cells import Kind, as_text, tidy
 from .columns import RawColumn, RawTable, match_name
-from .completeness import GAP_RULES, complete_rows, refuse_sentinels
+from .completeness import GAP_RULES, complete_rows, refuse_sentinel
 from .date_parsing import Stamps
 from .numbers import decimal_marks, parse_numbers
 from .periods import rows_between
@@ -138,15 +138,23 @@ def _interpret(table: RawTable, choices: _Choices, notices: list[str]) -> pd.Dat
     written = [column for column in table.columns if column.position in positions]
     marks = {} if choices.decimal else decimal_marks(written, table, notices)
     columns = [column.take(rows) for column in columns]
-    values = np.column_stack(
-        [
-            parse_numbers(column, choices.decimal or marks.get(column.position, "."), notices)
-            for column in columns
-        ]
-    )
+
+    def numbers(column: RawColumn) -> Floats:
+        try:
+            values = parse_numbers(
+                column, choices.decimal or marks.get(column.position, "."), notices
+            )
+            if choices.guards_sentinels:
+                refuse_sentinel(values, column)
+        except InputError as error:
+            if choices.gaps != "keep":
+                raise
+            notices.append(f"left a series empty: {error}")
+            return np.full(len(column.cells), np.nan)
+        return values
+
+    values = np.array([*map(numbers, columns)]).T
     dates = None if stamps is None else stamps.dates[rows].rename("date")
-    if choices.guards_sentinels:
-        refuse_sentinels(values, columns)
     kept = complete_rows(values, columns, dates, choices.gaps, notices)
     frame = pd.DataFrame(
         values[kept], None if dates is None else dates[kept], [column.name for column in columns]
