@@ -1,7 +1,19 @@
-"""The cases that gretl and urca are run on. `make.py` writes their outputs beside this file."""
+"""The cases that other programs are run on. `make.py` and `make_peers.py` write their outputs."""
+
+import json
+from pathlib import Path
 
 import cointegra as ci
 import numpy as np
+import pandas as pd
+
+
+def peers(part):
+    return json.loads(Path(__file__).with_name("peers.json").read_text())[part]
+
+
+def printed(name):
+    return pd.read_csv(Path(__file__).with_name(f"{name}.csv"))
 
 
 def data(name):
@@ -45,3 +57,31 @@ def beta_restriction(p):
 def alpha_restriction(p):
     """The last series is weakly exogenous."""
     return np.eye(p)[:, :-1]
+
+
+def vecm_cases():
+    """A name, the data, the options of `johansen`, and six future rows of `exog`."""
+    series, exog = data("danish")
+    for model in range(5):
+        for k, rank in ((1, 1), (2, 1), (3, 2)):
+            options, future = {"k": k, "model": model, "rank": rank}, None
+            if k == 2:
+                options |= {"seasons": 4, "exog": exog[:-6].to_numpy()}
+                future = exog[-6:].to_numpy()
+            yield f"{model}-{k}", series[:-6], options, future
+
+
+def relation():
+    """Consumption, and two regressors."""
+    series = data("us_macro")[0]
+    return series["realcons"], series[["realgdp", "realinv"]]
+
+
+TRENDS = ("n", "c", "ct", "ctt")
+UNIT_ROOT_CASES = [
+    (test, trend, lags)
+    for test in ("adf", "dfgls", "pp", "kpss")
+    for trend in TRENDS[test in ("dfgls", "kpss") : 3]
+    for lags in (0, 5)
+]
+LONG_RUN_OPTIONS = {"dols": {"leads": 2, "lags": 3, "bandwidth": 6}, "fmols": {"bandwidth": 6}}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .checks import Floats, choice, whole_number
 from .models import MAX_FREQUENCIES, Term
@@ -11,16 +12,26 @@ TRENDS = ("n", "c", "ct", "ctt")
 _TREND_NAMES = ("none", "constant", "constant and trend", "constant and quadratic trend")
 
 
-def term_rows(
-    terms: tuple[Term, ...], rows: int, period: float | None = None, breaks: tuple[int, ...] = ()
+def term_rows(terms: tuple[Term, ...], rows: int, period: float | None = None) -> Floats:
+    """A row for each term, over t = 1..rows."""
+    return terms_at(terms, np.arange(1, rows + 1), rows, period)
+
+
+def terms_at(
+    terms: tuple[Term, ...],
+    t: NDArray[np.int64],
+    rows: int,
+    period: float | None = None,
+    breaks: tuple[int, ...] = (),
 ) -> Floats:
-    """A row for each term, over t = 1..rows. A break is the last t of a regime."""
-    t, values = np.arange(1.0, rows + 1), np.empty((len(terms), rows))
+    """A break is the last t of a regime. Outside t = 1..rows a Fourier term would wrap round to
+    the sample's other end, so it keeps its nearest value."""
+    values = np.empty((len(terms), len(t)))
     for row, (kind, index) in zip(values, terms):
         if kind == "power":
             row[:] = t**index
         elif kind in ("sin", "cos"):
-            row[:] = getattr(np, kind)(t / (period or rows) * (2 * np.pi * index))
+            row[:] = getattr(np, kind)(t.clip(1, rows) / (period or rows) * (2 * np.pi * index))
         else:
             row[:] = (np.searchsorted(breaks, t) == index) * (t if kind == "regime_trend" else 1.0)
     values.flags.writeable = False

@@ -33,6 +33,7 @@ _COMMANDS = {
     "breaks": "Hatemi-J (two breaks) or Gregory-Hansen (one break) test",
     "screen": "test every pair of many series, with false-discovery control",
     "rolling": "the rank test over rolling or expanding windows",
+    "forecast": "forecasts with intervals from the error-correction model",
     "frequencies": "choose the number of Fourier frequencies",
     "report": "every test on one self-contained HTML page",
     "simulate": "simulate a table of critical values for the rank test",

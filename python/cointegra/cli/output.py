@@ -72,9 +72,9 @@ def _checked(flag: str, name: str, arguments: Arguments) -> Path | None:
     if _is_standard_output(path):
         return None
     require_writable(flag, path)
-    source = Path(getattr(arguments, "file", "-"))
-    if path.exists() and source.exists() and path.samefile(source):
-        raise InputError(f"{flag}: {path} is the input file; choose another name")
+    for source in (Path(getattr(arguments, name, None) or "-") for name in ("file", "future")):
+        if path.exists() and source.exists() and path.samefile(source):
+            raise InputError(f"{flag}: {path} is the input file; choose another name")
     return path
 
 

@@ -51,6 +51,12 @@ def _readings(index: pd.Index[Any]) -> list[pd.DatetimeIndex]:
     )
 
 
+def dates_of(index: pd.Index[Any] | None) -> pd.DatetimeIndex | None:
+    """The rising dates that an index of any type stands for, if it does."""
+    readings = [] if index is None else _readings(index)
+    return next((dates for dates in readings if dates.is_monotonic_increasing), None)
+
+
 def _fault(dates: pd.DatetimeIndex, allows_gaps: bool) -> str | None:
     if dates.has_duplicates:
         return f"the dates repeat, so {_STACKED}"

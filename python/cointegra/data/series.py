@@ -37,6 +37,12 @@ class Panel:
     def __len__(self) -> int:
         return len(self.values)
 
+    @property
+    def labels(self) -> pd.Index[Any]:
+        """The index of the user's frame, or an array's row numbers from one."""
+        first = int(not self.from_pandas)
+        return pd.RangeIndex(first, first + len(self)) if self.index is None else self.index
+
     def select(self, columns: list[int]) -> Panel:
         names = tuple(self.names[column] for column in columns)
         return Panel(self.values[:, columns].copy(), names, self.index, self.from_pandas)
@@ -117,7 +123,7 @@ def as_frame(data: object, argument: str = "data") -> pd.DataFrame:
     return pd.DataFrame(cells, columns=_numbered("x", cells.shape[1]), copy=False)
 
 
-def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
+def as_panel(data: object, argument: str = "data", prefix: str = "x", shortest: int = 2) -> Panel:
     """Unnamed columns are called `prefix` and a number. The input is copied, never changed."""
     if type(data) is np.ndarray and _is_plain(data):
         return Panel(data.copy(), _numbered(prefix, data.shape[1]), None, False)
@@ -130,7 +136,7 @@ def as_panel(data: object, argument: str = "data", prefix: str = "x") -> Panel:
         cells, names, index = _from_pandas(data, argument)
     else:
         cells = _from_array(data, argument)
-    if cells.shape[0] < 2 or cells.shape[1] == 0:
+    if cells.shape[0] < shortest or cells.shape[1] == 0:
         raise InputError(f"{argument} has too few rows or no column: its shape is {cells.shape}")
     if cells.shape[1] > _MAX_COLUMNS:
         raise InputError(
@@ -173,6 +179,27 @@ def as_single_series(data: object, argument: str = "y") -> Panel:
     if panel.names == (f"{argument}1",) and not panel.from_pandas:
         return Panel(panel.values, (argument,), panel.index, False)
     return panel
+
+
+def as_named_rows(data: object, names: tuple[str, ...], argument: str) -> Panel:
+    """Further rows of known series: by name where the columns have names, and else in order."""
+    if isinstance(data, pd.Series) and set(names) <= set(map(str, data.index)):
+        data = pd.DataFrame([data])
+    table = _unpacked(data, argument, names[0])
+    if not isinstance(table, pd.DataFrame):
+        cells = _from_array(table, argument)
+        table = cells.T if np.ndim(np.asarray(table)) == 1 and len(names) > 1 else cells
+    elif set(names) <= set(given := [*map(str, (table := _dated(table)).columns)]):
+        table = table.iloc[:, [given.index(name) for name in names]]
+    elif not isinstance(table.columns, pd.RangeIndex) and names[0] not in ("x1", "exog1"):
+        absent = next(name for name in names if name not in given)
+        raise InputError(f"{argument} has no column {absent!r}; it needs {', '.join(names)}")
+    panel = as_panel(table, argument, shortest=1)
+    if len(panel.names) != len(names):
+        raise InputError(
+            f"{argument} needs a column for each of {', '.join(names)}, and has {len(panel.names)}"
+        )
+    return Panel(panel.values, names, panel.index, panel.from_pandas)
 
 
 def _from_polars(data: Any) -> pd.DataFrame:

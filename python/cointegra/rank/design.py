@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from ..base.checks import Floats, number, whole_number
 from ..base.dates import month_numbers, months_apart, row_labels, timestamps
 from ..base.errors import InputError
-from ..base.models import MAX_DIMENSION, MODELS, Model, ModelSpec, resolve_model
+from ..base.models import MAX_DIMENSION, MODELS, Model, ModelSpec, Term, resolve_model
 from ..base.pickles import stored
-from ..base.terms import term_name, term_rows
+from ..base.terms import term_name, term_rows, terms_at
 from ..data.break_dates import break_rows
 from ..data.series import Panel, as_panel, find_series
 
@@ -76,18 +76,26 @@ class Design:
             and self.rows <= _KEPT_ROWS
         ):
             return _kept_terms(free + restricted, self.rows, self.period)
-        rows, edges = np.arange(k, len(self.panel)), tuple(before - k for before in self.breaks)
-        weak = self.weak.values if self.weak else self.panel.values[:, :0]
+        return self.fixed_at(np.arange(k, len(self.panel)), self.conditioning())
+
+    def conditioning(self) -> Floats:
+        """The weakly exogenous series, and then `exog`."""
+        given = [panel.values for panel in (self.weak, self.exog) if panel]
+        return np.hstack([self.panel.values[:, :0], *given])
+
+    def fixed_at(self, rows: NDArray[np.int64], conditioning: Floats) -> Floats:
+        """`fixed_columns` at these rows of the data, which may lie past its end."""
+        k, (weak, exog) = self.k, np.hsplit(conditioning, [self.q])
         season = (self._first_season() + rows) % self.seasons
         return np.vstack(
             [
-                term_rows(free, self.rows, self.period, edges),
+                self._terms_at(self.terms[1], rows + 1 - k),
                 (np.arange(self.seasons - 1)[:, None] == season) - 1 / self.seasons,
                 np.array(self._impulse_rows())[:, None] == rows,
                 *((weak[rows - lag] - weak[rows - lag - 1]).T for lag in range(k)),
-                *(self.exog.values[k:].T if self.exog else ()),
+                exog[rows].T,
                 weak[rows - 1].T,
-                term_rows(restricted, self.rows, self.period, edges),
+                self.restricted_terms(rows + 1 - k),
             ]
         ).copy()
 
@@ -147,6 +155,14 @@ class Design:
             *self.weak_labels()[: self.q * self.k],
             *(self.exog.names if self.exog else ()),
         ]
+
+    def restricted_terms(self, t: NDArray[np.int64]) -> Floats:
+        """A row for each term, at any t of the effective sample or outside it."""
+        return self._terms_at(self.terms[0], t)
+
+    def _terms_at(self, terms: tuple[Term, ...], t: NDArray[np.int64]) -> Floats:
+        edges = tuple(before - self.k for before in self.breaks)
+        return terms_at(terms, t, self.rows, self.period, edges)
 
     def with_values(self, values: Floats) -> Design:
         return replace(self, panel=replace(self.panel, values=values))

@@ -60,16 +60,19 @@ class Estimates:
             np.linalg.norm(noise, axis=0), _inverse_lengths(z1 @ self.relations)
         ), relation_errors
 
+    def level_coefficients(self) -> Floats:
+        """[A_1 … A_k] of the VAR in levels."""
+        design = self.regression.design
+        impact = self.alpha @ self.relations[: design.p].T
+        return level_coefficients(impact, self.short_run[: design.lagged].T)
+
     def companion_roots(self) -> np.ndarray[tuple[int], np.dtype[np.complex128]]:
         """The eigenvalues of the levels VAR's companion matrix, by descending modulus."""
         design, scale = self.regression.design, self.regression.z0_lengths
-        p, k = design.p, design.k
-        impact = np.eye(p) + self.alpha @ self.relations[:p].T
-        lags = self.short_run[: design.lagged].T
-        companion = np.eye(p * k, k=-p)
-        # A_i = Γ_i − Γ_{i-1}, with Γ_0 = −(I + Π) and Γ_k = 0.
-        first_rows = np.hstack([lags, np.zeros((p, p))]) - np.hstack([-impact, lags])
-        companion[:p] = first_rows * np.tile(scale, k) / scale[:, None]
+        companion = np.eye(design.p * design.k, k=-design.p)
+        companion[: design.p] = (
+            self.level_coefficients() * np.tile(scale, design.k) / scale[:, None]
+        )
         roots = np.linalg.eigvals(companion).astype(np.complex128)
         return roots[np.argsort(-np.abs(roots), kind="stable")]
 
@@ -100,6 +103,12 @@ class Estimates:
             relations=relations,
             long_run=self.regression.design.z1 @ relations,
         )
+
+
+def level_coefficients(impact: Floats, lags: Floats) -> Floats:
+    """A_i = Γ_i − Γ_{i-1}, with Γ_0 = −(I + Π) and Γ_k = 0, for one model or a stack of them."""
+    first = -impact - np.eye(impact.shape[-1])
+    return np.concatenate([lags, 0 * impact], axis=-1) - np.concatenate([first, lags], axis=-1)
 
 
 def _inverse_lengths(matrix: Floats) -> Floats:

@@ -46,11 +46,7 @@ class RollingResult(Result):
 
     @functools.cached_property
     def index(self) -> pd.Index[Any]:
-        """The dates, or the row numbers from one."""
-        panel, windows = self._design.panel, self._windows
-        if panel.index is None:
-            return pd.RangeIndex(windows.length, len(panel) + 1, windows.step)
-        return panel.index[windows.length - 1 :: windows.step]
+        return self._design.panel.labels[self._windows.length - 1 :: self._windows.step]
 
     def _part(self, position: int) -> Floats:
         return self._values[:, position * self._design.p :][:, : self._design.p]

@@ -1,0 +1,65 @@
+"""`cointegra forecast`."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from dataclasses import replace
+
+import pandas as pd
+
+from ..base.errors import InputError
+from ..document.content import listed
+from ..rank.dynamics.propagation import checked_steps
+from ..rank.results import JohansenFourierResults
+from .arguments import Arguments, Parser, add_keyword, count
+from .data import DataFile, add_data
+from .output import add_output, destination, emit_result
+from .rank import Specification, add_model
+
+EXAMPLES = """examples:
+  cointegra forecast danish.csv --columns ibo ide --model 1 --steps 8 --plot fan.png
+  cointegra forecast rates.csv --weakly-exogenous policy --future scenario.csv -o path.csv"""
+
+
+def configure(parser: Parser) -> None:
+    add_data(parser)
+    add_model(parser)
+    group = parser.add_argument_group("forecast")
+    group.add_argument("--steps", type=count, default=8, metavar="H", help="horizon (default: 8)")
+    add_keyword(group, JohansenFourierResults.forecast, "level", "the intervals' coverage")
+    group.add_argument(
+        "--future", metavar="FILE", help="the future values of --exog and --weakly-exogenous"
+    )
+    add_output(parser, figure=True)
+
+
+def _future(specification: Specification) -> pd.DataFrame | None:
+    """Read with FILE's number and date formats, and logged as FILE is."""
+    arguments = specification.arguments
+    weak = specification.series(arguments.weakly_exogenous) or []
+    exog = [] if specification.exog is None else list(specification.exog.columns)
+    if arguments.future is None and (weak or exog):
+        raise InputError(f"give the future values of {listed(weak + exog)} with --future FILE")
+    if arguments.future is None:
+        return None
+    if not (weak or exog):
+        raise InputError("--future needs --exog or --weakly-exogenous")
+    unset = dict.fromkeys(["start", "end", "sheet", "header", "date_column", "exclude"])
+    if named := specification.file.names(arguments.log):
+        columns = pd.DataFrame(columns=[*specification.data.columns, *exog])
+        logged = [name for name in specification.file.find(columns, named) if name in weak + exog]
+    else:
+        logged = weak * (arguments.log is not None)
+    settings = vars(arguments) | unset | {"file": arguments.future, "log": logged or None}
+    return DataFile(Namespace(**settings)).read(weak + exog)
+
+
+def run(arguments: Arguments) -> None:
+    path, steps = destination(arguments), checked_steps(arguments.steps)
+    specification = Specification(arguments)
+    future, analysis = _future(specification), specification.analysis()
+    result = analysis.fit.forecast(steps, level=arguments.level, exog=future)
+    notes = [*analysis._choices, analysis.verdict, *analysis.notes, *result.notes]
+    if arguments.log is not None:
+        notes.append("The series under --log are forecast in logarithms.")
+    emit_result(replace(result, notes=notes), arguments, path)

@@ -1,0 +1,1 @@
+"""What a fitted model implies: forecasts, responses, causality and equilibrium errors."""

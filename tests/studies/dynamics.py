@@ -1,0 +1,70 @@
+"""The coverage of forecast intervals and response bands, and the causality test, at 200 rows."""
+
+import cointegra as ci
+import numpy as np
+from studies.battery import BATTERY, sample, shocks
+from studies.common import heading, percents, row, run, share
+
+ALPHA, BETA = np.array([-0.2, 0.1]), np.array([1.0, -1.0])
+GAMMA, FACTOR = np.array([[0.3, 0.1], [0.0, 0.2]]), np.array([[1.0, 0.0], [0.4, 0.8]])
+
+
+def path(errors):
+    levels, change = np.zeros((len(errors) + 1, 2)), np.zeros(2)
+    for t, error in enumerate(errors):
+        change = ALPHA * (BETA @ levels[t]) + GAMMA @ change + error
+        levels[t + 1] = levels[t] + change
+    return levels[1:]
+
+
+def forecast_coverage(name, samples):
+    """At one step and at eight."""
+
+    def covers(rng, _):
+        data = path(shocks(rng, name, 208, 2) @ FACTOR.T)
+        found = ci.johansen(data[:200], 2, rank=1).forecast(8)
+        return ((found.lower <= data[200:]) & (data[200:] <= found.upper)).mean(axis=1).iloc[[0, 7]]
+
+    return share(samples, 1, covers)
+
+
+def band_coverage(name, samples, orthogonal=True):
+    """For each response at steps 1, 4 and 8."""
+    impacts = FACTOR.T if orthogonal else np.eye(2)
+    truth = np.dstack([path(np.vstack([impact, np.zeros((8, 2))])) for impact in impacts])
+
+    def covers(rng, i):
+        fit = ci.johansen(path(shocks(rng, name, 200, 2) @ FACTOR.T), 2, rank=1)
+        lower, upper = fit.impulse_responses(8, orthogonal, n_boot=199, seed=i, threads=1).bands
+        return ((lower <= truth) & (truth <= upper))[[1, 4, 8]]
+
+    return share(samples, 2, covers)
+
+
+def causality_rates(name, samples, root=None):
+    """By `p_value`, and by `p_value_classical`."""
+
+    def rejects(rng, _):
+        data = sample(rng, name, 200, 2, root)
+        data[1:, 0] += 0.2 * data[:-1, 1] * (root is not None)
+        test = ci.johansen(data, 2).granger_causality(1, 0)
+        return test.p_value <= 0.05, test.p_value_classical <= 0.05
+
+    return share(samples, 3, rejects)
+
+
+def coverage():
+    heading("shocks", "forecasts: 1 and 8 steps", "least band: orthogonal, unit")
+    for name in ("plain", "drift", "GARCH"):
+        bands = [band_coverage(name, 2_000, orthogonal).min() for orthogonal in (True, False)]
+        row(name, percents(forecast_coverage(name, 2_000)), percents(bands))
+
+
+def causality():
+    heading(*BATTERY, "power")
+    rates = [causality_rates(name, 2_000) for name in BATTERY]
+    row(*map(percents, [*rates, causality_rates("plain", 2_000, 0.7)]))
+
+
+if __name__ == "__main__":
+    run(coverage, causality)
