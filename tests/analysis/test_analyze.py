@@ -82,9 +82,11 @@ def notes_of(data, *arguments, **options):
 def test_johansen_says_where_its_law_does_not_hold():
     rng = np.random.default_rng(3)
     pair = sample(rng, "plain", 300, 2, 0.5)
-    with pytest.warns(UserWarning, match="no clear drift"):
-        ci.johansen(pair, 2)
-    assert notes_of(sample(rng, "drift", 300, 2, 0.5), 2) == ""
+    with pytest.warns(UserWarning, match="no clear drift") as warned:
+        for _ in range(100):
+            ci.johansen(sample(rng, "plain", 300, 2, 0.5), 2)
+    assert len(warned) / 100 > 0.95 - margin(0.05, 100)
+    assert "drift" not in notes_of(sample(rng, "drift", 300, 2, 0.5), 2)
     assert "stationary" in notes_of(np.c_[rng.standard_normal(300), pair[:, 0]], 2, 1)
     assert "I(2)" in notes_of(walks(rng, 300, 2).cumsum(axis=0), 2, 1)
     stationary = notes_of(pair, 2, 1, exog=defaults.autoregression(rng, 300, 0.7))

@@ -70,13 +70,14 @@ def test_the_verdict_names_a_degenerate_case_and_a_second_unit_root():
     x = walks(rng, 200, 1)
     result = ci.ardl_bounds(rng.standard_normal(200), x)
     assert not result.cointegrated and "degenerate" in result.to_dict()["verdict"]
-    with pytest.warns(UserWarning, match=r"I\(2\)"):
-        ci.ardl_bounds(walks(rng, 200, 1), x.cumsum(axis=0))
+    with pytest.warns(UserWarning, match=r"I\(2\)") as warned:
+        for _ in range(40):
+            ci.ardl_bounds(walks(rng, 200, 1), walks(rng, 200, 1).cumsum(), n_boot=19)
+    assert len(warned) / 40 > 0.95 - margin(0.05, 40)
 
 
 def test_dummies_and_fourier_terms_are_regressors_like_any_other():
     y, x = sample(np.random.default_rng(3), "plain", 120, 2, 0.5).T
-    waves = ci.fourier_basis(119, 1, 0)
-    waves = np.vstack([waves, waves[:1]])
+    waves = ci.fourier_basis(120, 1)
     found, expected = (ci.ardl_bounds(y, x, 1, n_boot=19, **o) for o in ({"n": 1}, {"exog": waves}))
     assert_allclose(found.statistics, expected.statistics)

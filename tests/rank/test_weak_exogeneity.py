@@ -33,7 +33,7 @@ def test_the_laws_agree_with_the_printed_values(case, weak):
     """The table's case 3 assumes no drift, which is not the law of model 2."""
     law = Law((("power", 0),), (), False) if case == 3 else find_model(case - 1).law(0)
     rows = LawSource(400_000, 0, Engine()).rows(law, range(1, 5), (), weak)
-    found = Curves(rows).value_at(ndtri(np.array([0.95])))
+    found = Curves(rows.reshape(8, -1)).value_at(ndtri(np.array([0.95])))
     table = printed("mackinnon_haug_michelis_1999_exogenous_q95").query(
         "case == @case and k == @weak and n_minus_r <= 4"
     )
@@ -43,7 +43,12 @@ def test_the_laws_agree_with_the_printed_values(case, weak):
 
 @pytest.mark.parametrize(
     ("shocks", "options"),
-    [("drift", {"model": 2}), ("falling", {"model": 1, "inference": "wild", "n_boot": 99})],
+    [
+        ("plain", {"model": 2}),
+        ("drift", {"model": 3}),
+        ("drift", {"inference": "wild", "n_boot": 99}),
+        ("falling", {"model": 1, "inference": "wild", "n_boot": 99}),
+    ],
 )
 def test_the_partial_test_has_level_and_power(shocks, options):
     def rate(root, samples):

@@ -89,7 +89,7 @@ def test_each_regime_gets_its_own_coefficients_and_errors():
     y = np.where(np.arange(300) < 150, 1 + x, 4 + 2 * x) + 0.2 * rng.standard_normal(300)
     for method in LONG_RUN_OPTIONS:
         fit = ci.long_run_regression(y, x, method, breaks=[150])
-        assert (abs(fit.params - [1, 1, 4, 2]) < 4 * fit.std_errors).all()
+        assert (abs(fit.params - [1, 4, 1, 2]) < 4 * fit.std_errors).all()
         assert fit.std_errors.max() < 0.2
     assert "DOLS" in ci.coint_gregory_hansen(y, x, n_sims=19, verbose=False).summary()
 

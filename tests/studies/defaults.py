@@ -19,7 +19,8 @@ def settings(i, count="n_boot"):
 
 
 def rank_above(null):
-    return lambda data, i: ci.analyze(data, **settings(i)).rank > null
+    """That one test, whatever the earlier ones of the sequence find."""
+    return lambda data, i: ci.analyze(data, **settings(i)).fit.trace_stats["p_value"][null] <= 0.05
 
 
 def one_relation(test, count, **options):

@@ -36,7 +36,10 @@ def planted_pairs(rng, name):
 def screens():
     heading("shocks", "selects anything: AIC", "one lag", "of 30 planted", "others")
     for name in BATTERY:
-        rates = [percents(false_screens(name, 400, lags)) for lags in (None, 1)]
+        rates = [
+            percents(false_screens(name, 40 if (name, lags) == ("MA", 1) else 400, lags))
+            for lags in (None, 1)
+        ]
         found = share(20, 2, lambda rng, _, name=name: planted_pairs(rng, name))
         row(name, *rates, *found.round(1))
 

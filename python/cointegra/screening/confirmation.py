@@ -4,6 +4,7 @@ volatility that shifts or clusters fattens its tail."""
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from .. import _core
@@ -14,9 +15,13 @@ from ..null.assumptions import departures
 from ..null.process import Wild
 from ..null.sieve import fitted_walks
 from ..residual.options import FIXED_LAG, SearchOptions
+from .market import Market
 from .pair_law import PairLaw
 
-_REPLICATIONS = 999
+# The strongest pairs that get a second look, whatever `top` is.
+CONFIRMED = 500
+# A short bootstrap settles a pair whose score it puts outside this range.
+_FIRST_LOOK, _REPLICATIONS, _UNSETTLED = 128, 999, (-8.0, -3.5)
 # The quantiles along which the bootstrap's law is compared with the simulated one.
 _SHARES = np.array([0.004, 0.01, 0.02, 0.04, 0.08, 0.16, 0.3, 0.5])
 
@@ -36,7 +41,7 @@ def _swapped(process: Wild) -> Wild:
     return Wild(coefficients, process.residuals[:, ::-1], process.means[::-1])
 
 
-def confirmed_score(
+def _confirmed_score(
     levels: Floats, errors: Floats, score: float, law: PairLaw, seed: int, engine: Engine
 ) -> float:
     """The pair's score on the scale of its own wild bootstrap, if that is less favourable."""
@@ -46,12 +51,52 @@ def confirmed_score(
     process = fitted_walks(levels, errors, levels[:, :0])
     options = SearchOptions(0, 1, 0.0, FIXED_LAG if fixed else 1, max_lag, 1, 0.15)
     test = options, orthonormal_terms(trend_terms("c"), rows)
-    # One seed gives both directions the same samples.
-    draws = [
-        _core.simulate_test(each, test, _REPLICATIONS, seed, engine)[:, 0]
-        for each in (process, _swapped(process))
-    ]
-    lowest = np.nan_to_num(np.minimum(*draws), nan=-1e3, neginf=-1e3)
-    found = np.quantile(law.score(lowest, rows), _SHARES)
-    gain, shift = np.polyfit(law.score_at(_SHARES), found, 1)
-    return max(score, float((score - shift) / max(gain, 1e-3)))
+    for count in (_FIRST_LOOK, _REPLICATIONS):
+        # One seed gives both directions the same samples.
+        draws = [
+            _core.simulate_test(each, test, count, seed, engine)[:, 0]
+            for each in (process, _swapped(process))
+        ]
+        lowest = np.nan_to_num(np.minimum(*draws), nan=-1e3, neginf=-1e3)
+        shares = _SHARES[_SHARES * count > 2]
+        found = np.quantile(law.score(lowest, rows), shares)
+        gain, shift = np.polyfit(law.score_at(shares), found, 1)
+        rescaled = float((score - shift) / max(gain, 1e-3))
+        if not _UNSETTLED[0] < rescaled < _UNSETTLED[1]:
+            break
+    return max(score, rescaled)
+
+
+def confirm(
+    market: Market,
+    pairs: tuple[list[NDArray[np.int32]], list[Floats]],
+    counts: NDArray[np.int64],
+    passed: int,
+    law: PairLaw,
+    seed: int,
+    engine: Engine,
+) -> None:
+    """Moves the first `passed` pairs to the bins that their bootstraps give, in `counts` and in
+    `pairs`, which stay sorted. If more passed than get a look, all others move by the median."""
+    (y, x, _, _, bins), (_, slope, intercept, _, _) = pairs
+    (lowest, per_unit, size), quiet = _core.SCORE_BINS, Engine(engine.threads, False)
+    before = bins[:passed].copy()
+    with engine.task("Confirming", passed):
+        # No departure from the assumptions accounts for a score in the first bin.
+        for row in np.flatnonzero(before):
+            levels = market.values[[y[row], x[row]]].T
+            levels = levels[~np.isnan(levels).any(axis=1)]
+            errors = levels @ [1, -slope[row]] - intercept[row]
+            score = lowest + (bins[row] + 0.5) / per_unit
+            score = _confirmed_score(levels, errors, score, law, seed, quiet)
+            bins[row] = min(int((score - lowest) * per_unit), size - 1)
+            engine.finish(1)
+    np.subtract.at(counts, before, 1)
+    if passed == CONFIRMED and (move := int(np.median((bins[:passed] - before)[passed // 2 :]))):
+        bins[passed:] = np.minimum(bins[passed:] + move, size - 1)
+        counts[:] = np.bincount(np.minimum(np.arange(size) + move, size - 1), counts, size)
+    np.add.at(counts, bins[:passed], 1)
+    reach = passed + int(np.searchsorted(bins[passed:], bins[:passed].max()))
+    order = np.argsort(bins[:reach], kind="stable")
+    for column in (*pairs[0], *pairs[1]):
+        column[:reach] = column[order]

@@ -11,15 +11,13 @@ from ..base.checks import Floats, probability, seed_or_fresh, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError
 from ..base.linalg import half_lives
-from .confirmation import confirmed_score
+from .confirmation import CONFIRMED, confirm
 from .market import Market, as_market
 from .pair_law import LagSettings, PairLaw
 from .pair_results import ScreenResult
 
 _MAX_LAG = 50
 _MAX_TABLE = 20_000_000
-# The strongest pairs that get a second look, whatever `top` is.
-_CONFIRMED = 2_000
 _CAUSES = (
     "their overlap is too short",
     "one is constant on their overlap",
@@ -120,28 +118,15 @@ def screen_pairs(
     )
     with engine.task("Screening", total):
         pairs, tally, ((*failed, _, causes, _), _), untestable = _core.screen(
-            market.values, settings, law.scale, max(top, _CONFIRMED), engine
+            market.values, settings, law.scale, max(top, CONFIRMED), engine
         )
     (y, x, rows, chosen_lags, bins), (stat, slope, intercept, root, zscore) = pairs
-    counts, (lowest, per_unit, _) = tally.astype(np.int64), _core.SCORE_BINS
+    counts = tally.astype(np.int64)
     q_values = _q_values(counts, law.p_values)
 
-    # No departure from the assumptions accounts for a score in the first bin.
-    passed = np.flatnonzero((q_values[bins[:_CONFIRMED]] <= fdr) & (bins[:_CONFIRMED] > 0))
-    with engine.task("Confirming", len(passed)):
-        for row in passed:
-            levels = market.values[[y[row], x[row]]].T
-            levels = levels[~np.isnan(levels).any(axis=1)]
-            errors, score = (
-                levels @ [1, -slope[row]] - intercept[row],
-                lowest + (bins[row] + 0.5) / per_unit,
-            )
-            score = confirmed_score(levels, errors, score, law, drawn_seed, Engine(threads, False))
-            counts[bins[row]] -= 1
-            bins[row] = min(int((score - lowest) * per_unit), len(counts) - 1)
-            counts[bins[row]] += 1
-            engine.finish(1)
-    q_values = _q_values(counts, law.p_values) if len(passed) else q_values
+    if passed := int((q_values[bins[:CONFIRMED]] <= fdr).sum()):
+        confirm(market, pairs, counts, passed, law, drawn_seed, engine)
+        q_values = _q_values(counts, law.p_values)
 
     y, x, bins, slope, intercept = (column[:top] for column in (y, x, bins, slope, intercept))
     intercept *= market.scales[y]
