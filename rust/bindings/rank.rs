@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use super::bootstrap::ModelFields;
 use super::{Array, Engine, filled_array};
 use crate::error::require;
-use crate::null::curve::{self, Curve};
+use crate::null::curve::{self, Curve, Tabulated};
 use crate::rank::rolling::{self, Windows};
 use crate::rank::{self, Sample};
 use crate::runtime::isa::Isa;
@@ -59,8 +59,14 @@ fn evaluate_curves<'py>(
     let (curves, rest): (&[Curve], _) = curves.as_slice()?.as_chunks();
     require(!curves.is_empty() && rest.is_empty() && output < 4, "the curves are malformed")?;
     filled_array(py, (x.shape()[0], x.shape()[1]), |values| {
-        for ((value, &x), curve) in values.iter_mut().zip(x.as_array()).zip(curves.iter().cycle()) {
-            *value = curve::evaluate(curve, x)[output];
+        let many = values.len() > 4 * Tabulated::NODES * curves.len();
+        let tables: Vec<_> = curves.iter().filter(|_| many).map(Tabulated::new).collect();
+        for ((value, &x), law) in values.iter_mut().zip(x.as_array()).zip((0..curves.len()).cycle())
+        {
+            *value = match tables.get(law) {
+                Some(table) => table.evaluate(x),
+                None => curve::evaluate(&curves[law], x),
+            }[output];
         }
         Ok(())
     })

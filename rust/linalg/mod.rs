@@ -2,5 +2,6 @@
 
 pub mod basis;
 pub mod eigen;
+pub mod largest;
 pub mod matrix;
 pub mod products;

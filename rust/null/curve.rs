@@ -25,8 +25,45 @@ fn gamma_score(shape: f64, scaled: f64) -> f64 {
 
 /// The Gamma score y of x, its true score z, dz/dy, and the p-value Φ(−z).
 pub fn evaluate(curve: &Curve, x: f64) -> [f64; 4] {
+    at_gamma_score(curve, gamma_score(curve[0], x / curve[1]))
+}
+
+/// `evaluate` for many values. The Gamma score is smooth in log x, so a cubic through four nodes
+/// gives it to ten digits at a fifth of the cost.
+pub struct Tabulated<'a> {
+    curve: &'a Curve,
+    scores: Vec<f64>,
+}
+
+impl<'a> Tabulated<'a> {
+    pub const NODES: usize = 1_024;
+    /// The nodes span this range of log(x/mean).
+    const RANGE: [f64; 2] = [-4.0, 3.0];
+    const STEP: f64 = (Self::RANGE[1] - Self::RANGE[0]) / Self::NODES as f64;
+
+    pub fn new(curve: &'a Curve) -> Self {
+        let ratio = |node: usize| (Self::RANGE[0] + node as f64 * Self::STEP).exp();
+        let scores = (0..Self::NODES).map(|node| gamma_score(curve[0], curve[0] * ratio(node)));
+        Self { curve, scores: scores.collect() }
+    }
+
+    pub fn evaluate(&self, x: f64) -> [f64; 4] {
+        let position = ((x / (self.curve[0] * self.curve[1])).ln() - Self::RANGE[0]) / Self::STEP;
+        let (node, t) = (position as usize, position - (position as usize) as f64);
+        match self.scores.get(node.wrapping_sub(1)..node.saturating_add(3)) {
+            // Further out the tail's probability loses digits, and then underflows.
+            Some(&[a, b, c, d]) if a > -30.0 && d < 30.0 => {
+                let inner = (b * (1.0 - t) + c * t) * (1.0 + t) * (2.0 - t) / 2.0;
+                let outer = (a * (2.0 - t) + d * (1.0 + t)) * t * (1.0 - t) / 6.0;
+                at_gamma_score(self.curve, inner - outer)
+            }
+            _ => evaluate(self.curve, x),
+        }
+    }
+}
+
+fn at_gamma_score(curve: &Curve, y: f64) -> [f64; 4] {
     let (knots, slopes) = curve[2..].split_at(KNOTS);
-    let y = gamma_score(curve[0], x / curve[1]);
     let piece = knots[1..KNOTS - 1].partition_point(|&knot| knot < y);
     let (width, left, right) = (knots[piece + 1] - knots[piece], slopes[piece], slopes[piece + 1]);
     let (secant, position) = (SPACING / width, (y - knots[piece]) / width);

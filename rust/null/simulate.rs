@@ -8,11 +8,12 @@ use super::grid::Grid;
 use super::integrals::Integrals;
 use super::projection::{NullMatrix, Projection};
 use super::series::Series;
-use super::tally::Tally;
+use super::tally::{Counter, Tally};
 use super::terms::{Law, Term};
 use crate::error::{Result, require};
 use crate::linalg::eigen::EigenSolver;
-use crate::runtime::isa::with_simd;
+use crate::linalg::largest::LargestRoots;
+use crate::runtime::isa::{vectorized, with_simd};
 use crate::runtime::lanes::Lanes;
 use crate::runtime::pool::Run;
 use crate::runtime::random::LaneStreams;
@@ -73,6 +74,9 @@ struct Worker<S: Simd> {
     path: Integrals<S>,
     matrix: NullMatrix<S>,
     solver: EigenSolver<S>,
+    roots: LargestRoots<S>,
+    /// Where in `values` the largest eigenvalues belong.
+    places: Vec<usize>,
     values: Vec<Lanes<S>>,
 }
 
@@ -136,8 +140,12 @@ impl<'a> Sampler<'a> {
         let tasks = rows.chunks_mut(self.batch * width).zip((first..).step_by(self.batch));
         let work = |worker: &mut Worker<S>, (rows, first): (&mut [f64], u64)| {
             let count = rows.len() / width;
-            self.replicate(worker, first, count, |row, column, value| {
-                rows[row * width + column] = value
+            self.replicate(worker, first, count, |group, values| {
+                for (lane, row) in
+                    rows[group.start * width..group.end * width].chunks_mut(width).enumerate()
+                {
+                    row.iter_mut().zip(values).for_each(|(to, from)| *to = from.as_slice()[lane]);
+                }
             });
         };
         self.run.share(tasks, || self.worker(simd), work).map(drop)
@@ -145,20 +153,24 @@ impl<'a> Sampler<'a> {
 
     fn tally_with<S: Simd>(&self, simd: S, replications: Range<u64>) -> Result<Vec<Tally>> {
         let end = replications.end;
-        let empty = || vec![Tally::default(); self.width()];
         let states = self.run.share(
             replications.step_by(self.batch),
-            || (self.worker(simd), empty()),
+            || (self.worker(simd), vec![Counter::default(); self.width()]),
             |(worker, tallies), first| {
                 let count = (end - first).min(self.batch as u64) as usize;
-                self.replicate(worker, first, count, |_, column, value| {
-                    tallies[column].record(value)
+                self.replicate(worker, first, count, |group, values| {
+                    vectorized!(
+                        simd,
+                        for (tally, values) in tallies.iter_mut().zip(values) {
+                            tally.record(*values, group.len());
+                        }
+                    )
                 });
             },
         )?;
-        let mut total = empty();
+        let mut total = vec![Tally::default(); self.width()];
         for (_, tallies) in &states {
-            total.iter_mut().zip(tallies).for_each(|(total, part)| total.merge(part));
+            total.iter_mut().zip(tallies).for_each(|(total, part)| part.add_to(total));
         }
         Ok(total)
     }
@@ -168,34 +180,32 @@ impl<'a> Sampler<'a> {
             path: Integrals::new(simd, self.dim, self.terms),
             matrix: NullMatrix::new(simd, self.dim, self.output == Output::Trace),
             solver: EigenSolver::new(simd, self.dim),
+            roots: LargestRoots::new(simd, self.dim),
+            places: Vec::new(),
             values: Vec::with_capacity(self.width()),
         }
     }
 
-    /// Passes (row, column, value) to `sink` for `count` replications from number `first`.
+    /// Passes each group of rows with its values to `sink`, for `count` replications from `first`.
     fn replicate<S: Simd>(
         &self,
         worker: &mut Worker<S>,
         first: u64,
         count: usize,
-        mut sink: impl FnMut(usize, usize, f64),
+        mut sink: impl FnMut(Range<usize>, &[Lanes<S>]),
     ) {
         for row in (0..count).step_by(S::F64_LANES) {
             self.evaluate(worker, first + row as u64);
             if self.run.stopped() {
                 return;
             }
-            for (column, values) in worker.values.iter().enumerate() {
-                for (lane, &value) in values.as_slice().iter().take(count - row).enumerate() {
-                    sink(row + lane, column, value);
-                }
-            }
+            sink(row..count.min(row + S::F64_LANES), &worker.values);
         }
         self.run.advance(count);
     }
 
     fn evaluate<S: Simd>(&self, worker: &mut Worker<S>, first: u64) {
-        let Worker { path, matrix, solver, values } = worker;
+        let Worker { path, matrix, solver, roots, places, values } = worker;
         let mut streams = LaneStreams::new(path.simd, self.plan.seed, first);
         path.clear();
         match &self.scheme {
@@ -211,12 +221,17 @@ impl<'a> Sampler<'a> {
                 }
                 values.push(matrix.grow_to(dim, self.plan.exogenous));
                 if self.output != Output::Trace {
-                    values.push(solver.largest(&matrix.gram, dim));
+                    roots.push(&matrix.gram, dim);
+                    places.push(values.len());
+                    values.push(Lanes::zero(path.simd));
                 }
                 if self.output == Output::Everything {
                     values.extend(solver.spectrum(&matrix.gram, dim));
                 }
             }
+        }
+        for (place, root) in places.drain(..).zip(roots.solve()) {
+            values[place] = root;
         }
     }
 }

@@ -1,5 +1,9 @@
 //! A histogram of draws that merges exactly and does not grow with their number.
 
+use pulp::Simd;
+
+use crate::runtime::lanes::Lanes;
+
 /// Bins are uniform in √x. On that scale every null law has a standard deviation near 0.6, so
 /// interpolating within a bin adds about 5% of a quantile's standard error, whatever the count.
 pub const BINS_PER_UNIT: f64 = 512.0;
@@ -14,7 +18,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    #[inline]
+    #[cfg(test)]
     pub fn record(&mut self, value: f64) {
         self.add(((value.sqrt() * BINS_PER_UNIT) as usize).min(LAST_BIN), 1);
     }
@@ -25,7 +29,6 @@ impl Tally {
         }
     }
 
-    #[inline]
     fn add(&mut self, bin: usize, count: u64) {
         if bin.wrapping_sub(self.first_bin) >= self.counts.len() {
             self.widen(bin);
@@ -42,5 +45,41 @@ impl Tally {
             self.first_bin = bin;
         }
         self.counts.resize(self.counts.len().max(bin - self.first_bin + 1), 0);
+    }
+}
+
+/// A tally whose usual bins count in single bytes, so that those of a whole table stay in the cache.
+#[derive(Clone)]
+pub struct Counter {
+    low_bytes: Vec<u8>,
+    carried: Tally,
+}
+
+impl Default for Counter {
+    fn default() -> Self {
+        Self { low_bytes: vec![0; 1 << 14], carried: Tally::default() }
+    }
+}
+
+impl Counter {
+    /// Records the first `count` lanes.
+    #[inline(always)]
+    pub fn record<S: Simd>(&mut self, values: Lanes<S>, count: usize) {
+        let bins = values.sqrt() * BINS_PER_UNIT;
+        for &bin in &bins.as_slice()[..count] {
+            let bin = bin as u32 as usize;
+            match self.low_bytes.get_mut(bin) {
+                Some(byte) if *byte < u8::MAX => *byte += 1,
+                Some(byte) => self.carried.add(bin, 1 + u64::from(std::mem::take(byte))),
+                None => self.carried.add(bin.min(LAST_BIN), 1),
+            }
+        }
+    }
+
+    pub fn add_to(&self, total: &mut Tally) {
+        total.merge(&self.carried);
+        for (bin, &count) in self.low_bytes.iter().enumerate().filter(|(_, count)| **count > 0) {
+            total.add(bin, count.into());
+        }
     }
 }

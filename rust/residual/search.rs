@@ -1,5 +1,6 @@
 //! The search over candidates: the last break runs across the lanes, the first in a loop.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use nalgebra::DMatrix;
@@ -69,14 +70,14 @@ fn search_with<S: Simd>(
         winners.iter().all(|winner| winner.candidate.last > 0),
         "the residuals follow an exact recursion, so the statistics are not defined",
     )?;
-    run.share(
-        winners.iter_mut().enumerate(),
-        || (),
-        |_, (statistic, winner)| {
-            let evaluation = direct::evaluate(&problem.sample, winner.candidate);
-            (winner.value, winner.lag) = (evaluation.statistics[statistic], evaluation.lag);
-        },
-    )?;
+    // The statistics often share their winner, and these few fits are not worth a thread.
+    let mut refitted = BTreeMap::new();
+    for (statistic, winner) in winners.iter_mut().enumerate() {
+        let Candidate { first, last } = winner.candidate;
+        let evaluate = || direct::evaluate(&problem.sample, winner.candidate);
+        let evaluation = refitted.entry((first, last)).or_insert_with(evaluate);
+        (winner.value, winner.lag) = (evaluation.statistics[statistic], evaluation.lag);
+    }
     Ok(Outcome { winners, profiles: minima.profiles })
 }
 

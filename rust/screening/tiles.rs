@@ -104,7 +104,7 @@ impl<S: Simd> Tile<S> {
         self.sides.iter_mut().for_each(|side| side.loaded = None);
     }
 
-    fn multiply(&mut self, [left, right]: [usize; 2], n: usize) {
+    fn multiply(&mut self, [left, right]: [usize; 2], n: usize, same: bool) {
         let (lags, stride) = (self.lags, n + 2 * self.lags);
         for start in (0..n).step_by(STRETCH) {
             let count = STRETCH.min(n - start);
@@ -122,19 +122,26 @@ impl<S: Simd> Tile<S> {
                         }
                     }
                 });
-                let second = ArrayView2::from_shape((right, count), &self.shifted[..right * count]);
-                let mut cross =
-                    ArrayViewMut2::from_shape((BLOCK, (lags + 1) * BLOCK), &mut self.cross)
-                        .expect("sized");
-                cross.slice_axis_inplace(Axis(0), (..left).into());
-                cross.slice_axis_inplace(Axis(1), (lag * BLOCK..lag * BLOCK + right).into());
-                general_mat_mul(
-                    1.0,
-                    &first,
-                    &second.expect("sized").t(),
-                    f64::from(start > 0),
-                    &mut cross,
-                );
+                // A block against itself needs no quarter below the diagonal.
+                let half = if same { left / 2 } else { 0 };
+                for (rows, from) in [(0..half, 0), (half..left, half)] {
+                    if rows.is_empty() {
+                        continue;
+                    }
+                    let shifted = &self.shifted[from * count..right * count];
+                    let second =
+                        ArrayView2::from_shape((right - from, count), shifted).expect("sized");
+                    let shape = (BLOCK, (lags + 1) * BLOCK);
+                    let mut cross =
+                        ArrayViewMut2::from_shape(shape, &mut self.cross).expect("sized");
+                    cross.slice_axis_inplace(Axis(0), rows.clone().into());
+                    cross.slice_axis_inplace(
+                        Axis(1),
+                        (lag * BLOCK + from..lag * BLOCK + right).into(),
+                    );
+                    let first = first.slice_axis(Axis(0), rows.into());
+                    general_mat_mul(1.0, &first, &second.t(), f64::from(start > 0), &mut cross);
+                }
             }
         }
     }
@@ -153,7 +160,7 @@ impl<S: Simd> Tile<S> {
         for side in 0..2 {
             vectorized!(simd, self.sides[side].load(simd, panel, members[side], &rows, &self.ones));
         }
-        self.multiply(members.map(<[usize]>::len), n);
+        self.multiply(members.map(<[usize]>::len), n, same);
         self.adf.set_lengths((n as f64).spread(simd));
         for (i, &first) in members[0].iter().enumerate() {
             let from = if same { i + 1 } else { 0 };

@@ -69,7 +69,7 @@ def test_the_answer_ignores_units_threads_and_order():
 
 
 def test_a_report_skips_a_long_break_search_and_says_so():
-    page = ci.analyze(walks(np.random.default_rng(2), 3_000, 2), n_boot=19).report()
+    page = ci.analyze(walks(np.random.default_rng(2), 2_000, 20), k=1).report()
     assert "skipped" in page
 
 

@@ -40,3 +40,11 @@ def test_a_halted_series_blanks_its_windows_only(danish):
 def test_the_band_holds_for_all_windows(shocks):
     assert abs(screens.band_rate(shocks, 500) - 0.05) < margin(0.05, 500)
     assert screens.band_rate(shocks, 100, 0.5) > 0.05 + margin(0.05, 100)
+
+
+@pytest.mark.parametrize("dimension", [1, 3, 24])
+def test_many_p_values_equal_single_ones(dimension):
+    law = ci.null_distribution(dimension, model=2)
+    values = np.r_[0, np.inf, np.geomspace(1e-4, 5_000, 9_000)]
+    few = np.concatenate([law.sf(part) for part in np.array_split(values, 9)])
+    assert_allclose(law.sf(values), few, rtol=1e-6, atol=1e-9)

@@ -10,7 +10,7 @@ from ..base.engine import Engine
 from ..base.errors import InputError
 from ..base.terms import term_rows, trend_terms
 from ..data.series import Panel
-from ..null.calibration import Calibration
+from ..null.calibration import Calibration, NullDraws
 from .calibration import calibrate
 from .options import SearchOptions, search_options
 from .printed import SIZES
@@ -51,9 +51,11 @@ def _test(
             f"exact fit: with breaks after {dates}, y is a linear function of the regressors, so "
             "there is no residual to test"
         )
-    breaks = (first, last)[-options.breaks :]
-    errors = fit_regimes(panel.values, options.model, breaks)[1]
-    draws, warnings = calibrate(panel.values, errors, options, (), calibration)
+    draws: NullDraws | None = None
+    warnings: tuple[str, ...] = ()
+    if calibration.method != "table":
+        errors = fit_regimes(panel.values, options.model, (first, last)[-options.breaks :])[1]
+        draws, warnings = calibrate(panel.values, errors, options, (), calibration)
     result = BreakTestResult(
         panel,
         options,
