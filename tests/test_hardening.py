@@ -55,7 +55,8 @@ JUNK = [
 ]
 
 Y = DATA["x1"]
-BREAKS = {"y": Y, "x": DATA["x2"], "n_sims": 19, "verbose": False}
+RELATION = {"y": Y, "x": DATA["x2"]}
+BREAKS = RELATION | {"n_sims": 19, "verbose": False}
 CELL = {"p_minus_r": 2, "n": 1, "model": "CNR"}
 TABLE = {"df": FIT.trace_stats, "spec": "CNR", "n": 1}
 # A sound call of each public function; the test spoils one argument at a time.
@@ -91,6 +92,19 @@ CALLS = {
     ci.coint_hatemi_j: BREAKS,
     ci.coint_gregory_hansen: BREAKS | {"inference": "bootstrap"},
     ci.break_critical_values: {"n": 50, "k": 1, "n_sims": 99},
+    ci.analyze: {"data": DATA, "n_boot": 19},
+    ci.unit_root: {"data": Y, "n_boot": 19},
+    ci.integration_order: {"data": Y, "n_boot": 19},
+    ci.coint_engle_granger: RELATION | {"n_sims": 19},
+    ci.ardl_bounds: RELATION | {"n_boot": 19},
+    ci.long_run_regression: RELATION,
+    ci.screen_pairs: {"data": DATA, "max_lags": 1},
+    ci.rolling_rank: {"data": DATA, "window": 40, "k": 1},
+    FIT.forecast: {"steps": 2},
+    FIT.impulse_responses: {"steps": 2, "n_boot": 19},
+    FIT.variance_decomposition: {"steps": 2},
+    FIT.granger_causality: {"cause": 0, "effect": 1},
+    FIT.equilibrium_errors: {},
     ci.read_table: {"path": Path(ci.__file__).parent / "data" / "danish.csv"},
     ci.load_dataset: {"name": "danish"},
     ci.format_trace_table: {"df": FIT.trace_stats},
@@ -127,7 +141,7 @@ def assert_finite(answer):
             .select_dtypes("number")
             .to_numpy(float)
         )
-    elif isinstance(answer, float | np.ndarray):
+    elif isinstance(answer, pd.Series | float | np.ndarray):
         assert np.isfinite(answer).all()
     elif hasattr(answer, "to_dict"):
         assert "nan" not in answer.summary().split()
@@ -207,6 +221,25 @@ def test_any_data_in_the_rank_test(data, k, model, inference, rank):
     if fit := attempt(ci.johansen, data, k, model, inference=inference, n_boot=19, rank=rank):
         attempt(fit.variable_tests)
         attempt(fit.diagnostics, 1)
+        attempt(fit.forecast, 3)
+        attempt(fit.impulse_responses, 3, n_boot=19)
+        attempt(fit.variance_decomposition, 3)
+        attempt(fit.granger_causality, 0, 1)
+        attempt(fit.equilibrium_errors)
+
+
+@seeded
+@given(awkward_data(), st.integers(0, 4), st.sampled_from(["adf", "dfgls", "pp", "kpss"]))
+def test_any_data_in_the_self_calibrating_tests(data, model, test):
+    y, x = data[:, 0], data[:, 1:]
+    attempt(ci.analyze, data, model=model, n_boot=19)
+    attempt(ci.unit_root, data, test, n_boot=19)
+    attempt(ci.coint_engle_granger, y, x, n_sims=19)
+    attempt(ci.ardl_bounds, y, x, case=model + 1, n_boot=19)
+    attempt(ci.long_run_regression, y, x, ("dols", "fmols")[model % 2])
+    attempt(ci.screen_pairs, data, 1, min_rows=60)
+    with contextlib.suppress(ci.InputError):
+        ci.rolling_rank(data, 30, 1, model, n_boot=19).summary()
 
 
 @seeded

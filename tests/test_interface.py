@@ -24,12 +24,23 @@ def describe(name, item):
 
 
 def interface():
-    fit = ci.johansen(ci.generate_f_dgp1(), 1, rank=1)
+    data = ci.generate_f_dgp1()
+    fit = ci.johansen(data, 1, rank=1)
     returned = [
         fit.test_alpha([1, 0, 0, 0]),
         fit.diagnostics(),
         ci.select_lag_order(ci.generate_f_dgp1()),
         ci.null_distribution(1, model=0),
+        fit.forecast(1),
+        fit.impulse_responses(1),
+        fit.variance_decomposition(1),
+        fit.granger_causality(0, 1),
+        ci.unit_root(data, n_boot=19),
+        ci.coint_engle_granger(data["x1"], data["x2"], n_sims=19),
+        ci.ardl_bounds(data["x1"], data["x2"], n_boot=19),
+        ci.long_run_regression(data["x1"], data["x2"]),
+        ci.screen_pairs(data[:40], 0),
+        ci.rolling_rank(data, 300, 1, 1),
     ]
     classes = [type(result) for result in returned]
     for name in ci.__all__:
@@ -37,7 +48,7 @@ def interface():
         is_class = isinstance(item, type)
         yield (
             name
-            if is_class and item not in (ci.JohansenFourier, ci.ModelSpec)
+            if is_class and item not in (ci.JohansenFourier, ci.ModelSpec, ci.HatemiJTest)
             else describe(name, item)
         )
         classes += [item] * (is_class and not issubclass(item, Exception))

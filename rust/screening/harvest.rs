@@ -92,7 +92,12 @@ impl Harvest {
         let mut all = parts.next().unwrap_or_else(|| Self::new(top));
         for mut part in parts {
             all.strongest.reserve_exact(part.strongest.len());
-            all.strongest.append(&mut part.strongest);
+            // Millions of pairs move a part at a time, so that they are never held twice.
+            while !part.strongest.is_empty() {
+                all.strongest
+                    .extend(part.strongest.drain(part.strongest.len().saturating_sub(1 << 20)..));
+                part.strongest.shrink_to_fit();
+            }
             all.untestable.append(&mut part.untestable);
             all.untestable_count += part.untestable_count;
             all.counts.iter_mut().zip(part.counts).for_each(|(total, count)| *total += count);

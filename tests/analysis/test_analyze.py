@@ -5,6 +5,7 @@ import cointegra as ci
 import numpy as np
 import pandas as pd
 import pytest
+from cointegra.analysis import side_steps
 from studies import defaults
 from studies.battery import BATTERY, sample
 from studies.common import margin, walks
@@ -68,9 +69,10 @@ def test_the_answer_ignores_units_threads_and_order():
     assert p_values[0] == p_values[1] == p_values[2]
 
 
-def test_a_report_skips_a_long_break_search_and_says_so():
-    page = ci.analyze(walks(np.random.default_rng(2), 2_000, 20), k=1).report()
-    assert "skipped" in page
+def test_a_report_skips_a_long_side_step_and_says_so(monkeypatch):
+    monkeypatch.setattr(side_steps, "_PATIENCE_SECONDS", 0.001)
+    page = ci.analyze(walks(np.random.default_rng(2), 300, 2), n_boot=19).report()
+    assert "so it was skipped" in page and "Estimates" in page
 
 
 def notes_of(data, *arguments, **options):

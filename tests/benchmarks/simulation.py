@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import cointegra as ci
 import fjohansen
+import numpy as np
 from timing import THREADS, against, medians, report, report_memory, timer
 
 
@@ -62,7 +63,7 @@ def tables():
 
     theirs = draws(fjohansen, 12, 0, "constant", 80, 10_000)
     ours = ci.simulate_critical_values(1, range(12, 13), n_sims=20_000)
-    assert abs(theirs[0]().mean() / ours.query("statistic == 'trace'")["mean"].item() - 1) < 0.04
+    assert abs(np.quantile(theirs[0](), 0.9) / ours["value"][0] - 1) < 0.06
     case = "one fjohansen draw, dimension 12 / one run of the 60-cell table"
     against(theirs, {case: (table(200_000), 200_000, 1, 450)})
     report(

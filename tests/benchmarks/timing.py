@@ -70,7 +70,8 @@ def report_memory(case, call, target):
     """Of a fresh process, beyond what the import takes, and in all."""
     peak = "int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]) / 1e3"
     script = (
-        f"import re, cointegra as ci, numpy as np; ci.analyze; start = {peak}; {call}; print({peak} - start, "
+        f"import re, cointegra as ci, numpy as np; ci.analyze; start = {peak}; "
+        f"{call}; print({peak} - start, "
         f"{peak})"
     )
     added, total = map(float, subprocess.check_output([sys.executable, "-c", script]).split())

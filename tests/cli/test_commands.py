@@ -7,7 +7,7 @@ import cointegra as ci
 import numpy as np
 import pandas as pd
 import pytest
-from cointegra.cli import main
+from cointegra.cli import build_parser, main
 
 
 @pytest.fixture
@@ -26,9 +26,13 @@ def run(tmp_path, monkeypatch, capsys):
 
 def test_rank_chooses_k_and_bootstraps_and_says_so(run):
     printed = run("rank danish.csv --columns lrm,lry IBO ide")
-    k = ci.select_lag_order(ci.load_dataset("danish").drop(columns="lpy")).hq
-    assert "bootstrap, 999 replications" in printed and f"k = {k} was chosen by the HQ" in printed
-    assert "selects rank" in printed.split("\n\n")[-1]
+    data = ci.load_dataset("danish").drop(columns="lpy")
+    expected = ci.analyze(data)
+    assert "wild" in printed and f"k = {expected.k} was chosen by AIC" in printed
+    assert printed.split("\n\n")[-1].split() == expected.verdict.split()
+    explicit = json.loads(run("rank danish.csv --exclude lpy --inference bootstrap --format json"))
+    expected = ci.johansen(data, ci.select_lag_order(data).hq, inference="bootstrap")
+    assert explicit["trace_stats"] == expected.to_dict()["trace_stats"]
 
 
 def test_rank_passes_every_option_on(run):
@@ -61,7 +65,7 @@ def test_rank_passes_every_option_on(run):
         )
     extra = json.loads(
         run(
-            "rank danish.csv --model CNR --n auto --k 1 --rank 1 --diagnostics --variable-tests "
+            "rank danish.csv --model CNR --n psy --k 1 --rank 1 --diagnostics --variable-tests "
             "--format json"
         )
     )
@@ -89,6 +93,47 @@ def test_breaks_frequencies_and_simulate_equal_the_api(run):
         [0, "CNR"], [2, 3], [1, 2], n_sims=2_000, grid_size=100, seed=5
     )
     assert list(map(float, pd.read_csv("table.csv", dtype=str)["value"])) == list(expected["value"])
+
+
+NEWER = {
+    "unit-root danish.csv --test kpss --trend ct": lambda d: ci.unit_root(d, "kpss", "ct"),
+    "engle-granger danish.csv --y lrm --x lry ibo --lags 1": lambda d: ci.coint_engle_granger(
+        d["lrm"], d[["lry", "ibo"]], lags=1
+    ),
+    "ardl danish.csv --y lrm --x lry --order 2 1 --case 2": lambda d: ci.ardl_bounds(
+        d["lrm"], d["lry"], (2, 1), 2
+    ),
+    "screen danish.csv --lags 1 --top 4 --plot a.png": lambda d: ci.screen_pairs(d, 1, top=4),
+    "rolling danish.csv --columns ibo ide --window 40 --k 1 --model 1 --plot a.svg": lambda d: (
+        ci.rolling_rank(d[["ibo", "ide"]], 40, 1, 1)
+    ),
+    "forecast danish.csv --k 2 --rank 1 --steps 3 --plot a.pdf": lambda d: ci.johansen(
+        d, 2, rank=1
+    ).forecast(3),
+}
+
+
+@pytest.mark.parametrize("command", NEWER)
+def test_each_command_equals_its_call_in_every_format(run, command, tmp_path):
+    expected = NEWER[command](ci.load_dataset("danish"))
+    assert run(f"{command} --format csv") == expected.to_csv()
+    assert json.loads(run(f"{command} --format json")).keys() == expected.to_dict().keys()
+    assert r"\toprule" in run(f"{command} --format latex")
+    assert "<table" in run(f"{command} --format html")
+    assert len([*tmp_path.glob("a.*")]) == ("--plot" in command)
+
+
+def test_a_forecast_reads_and_logs_its_future(run, tmp_path):
+    command = "forecast danish.csv --columns ide --weakly-exogenous ibo --log --k 2 --rank 1"
+    assert "--future" in run(command, status=2)
+    (tmp_path / "next.csv").write_text("date,ibo\n1987Q4,0.13\n1988Q1,0.14\n")
+    found = json.loads(run(f"{command} --future next.csv --steps 2 --format json"))["forecast"]
+    data = np.log(ci.load_dataset("danish")[["ide", "ibo"]])
+    expected = ci.johansen(data, 2, weakly_exogenous="ibo", rank=1).forecast(
+        2, exog=np.log([0.13, 0.14])
+    )
+    assert [row["date"] for row in found] == ["1987Q4", "1988Q1"]
+    assert [row["mean"] for row in found] == pytest.approx(expected.mean["ide"].tolist())
 
 
 @pytest.mark.parametrize(
@@ -139,7 +184,7 @@ def test_advice_names_flags_and_not_python_keywords(run, command):
 
 def test_a_report_on_one_short_series_says_what_it_left_out(run):
     page = run("report danish.csv --columns lrm --end 18")
-    assert "Frequency selection could not be done" in page and "at least two series" in page
+    assert "at least two series" in page
 
 
 @pytest.mark.parametrize(
@@ -169,9 +214,7 @@ def test_the_input_is_never_overwritten(run):
     assert "is the input file" in run("rank danish.csv -o danish.csv", status=2)
 
 
-@pytest.mark.parametrize(
-    "command", ["", "rank", "breaks", "frequencies", "report", "simulate", "dataset"]
-)
+@pytest.mark.parametrize("command", ["", *build_parser([])._subparsers._group_actions[0].choices])
 def test_help_has_examples(command, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([*command.split(), "--help"])

@@ -21,12 +21,29 @@ KINDS = [
     "frequencies",
     "breaks",
     "printed",
+    "analysis",
+    "unit root",
+    "Engle-Granger",
+    "bounds",
+    "long run",
+    "screen",
+    "rolling",
+    "forecast",
+    "responses",
+    "shares",
+    "causality",
 ]
 
 
-@pytest.fixture
-def results(danish):
-    data = danish.set_axis(NAMES, axis=1)
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("COINTEGRA_CACHE", str(tmp_path_factory.mktemp("cache")))
+        return every_kind()
+
+
+def every_kind():
+    data = ci.load_dataset("danish").drop(columns="lpy").set_axis(NAMES, axis=1)
     fit, y, x = ci.johansen(data, 2, "LNR", rank=2), data[NAMES[0]], data[NAMES[1:]]
     made = [
         fit,
@@ -39,6 +56,17 @@ def results(danish):
         ci.select_frequencies(data),
         ci.coint_hatemi_j(y, x, n_sims=19, verbose=False),
         ci.coint_gregory_hansen(y, x, inference="table", verbose=False),
+        ci.analyze(data, n_boot=19),
+        ci.unit_root(data, n_boot=19),
+        ci.coint_engle_granger(y, x, n_sims=19),
+        ci.ardl_bounds(y, x, inference="bounds"),
+        ci.long_run_regression(y, x),
+        ci.screen_pairs(data, 1),
+        ci.rolling_rank(data, 45, 1, n_boot=19),
+        fit.forecast(12),
+        fit.impulse_responses(3, n_boot=19),
+        fit.variance_decomposition(3),
+        fit.granger_causality(0, [1, 2]),
     ]
     return dict(zip(KINDS, made))
 
@@ -98,7 +126,7 @@ def test_the_latex_compiles_and_fits_the_page(results, tmp_path):
         capture_output=True,
     )
     assert run.returncode == 0, run.stdout[-600:]
-    assert b"Overfull" not in run.stdout
+    assert not [line for line in run.stdout.splitlines() if b"Overfull" in line]
 
 
 def test_a_value_that_rounds_to_zero_has_no_sign():

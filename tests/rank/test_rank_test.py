@@ -130,7 +130,7 @@ def test_exog_that_moves_the_limit_law_is_flagged(rng):
             ci.johansen(data, 2, exog=exog)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert "step dummies" in " ".join(ci.johansen(data, 2, exog=1.0 * (t == 200)).notes)
+        assert "exog" not in " ".join(ci.johansen(data, 2, 1, exog=1.0 * (t == 200)).notes)
 
 
 @pytest.mark.parametrize("model", [1, 3])

@@ -56,7 +56,7 @@ def test_the_calibration_is_cached_and_shared(danish, monkeypatch, capsys):
         table, ci.break_critical_values(55, 1, n_sims=999, threads=1), check_exact=True
     )
     monkeypatch.delattr(_core, "simulate_test")
-    result = ci.coint_hatemi_j(danish["lrm"], danish["lry"])
+    result = ci.coint_hatemi_j(danish["lrm"], danish["lry"], inference="simulated")
     pd.testing.assert_frame_equal(result.critical_values, table)
     assert (
         list(result.statistics < table[0.05])

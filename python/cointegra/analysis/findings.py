@@ -21,6 +21,7 @@ from .side_steps import Settings, SideSteps
 # Of the likelihood-ratio test that a series is a relation by itself: below the first p-value it
 # overrules the unit-root test, and above the second it needs no support from it.
 _CLEARLY_NOT, _CLEARLY_SO = 0.001, 0.2
+_ROWS_PER_SERIES = 25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,7 +122,13 @@ class Findings:
         """The reasons to doubt the verdict."""
         fit = self.fit
         own = cautions.about_orders(fit._regression, fit.selected_rank)
-        return [*(note for note in fit.notes if note not in own), *self._about_orders()]
+        notes = [*(note for note in fit.notes if note not in own), *self._about_orders()]
+        if self.rank == 0 and fit.p > 1 and fit.T_eff < _ROWS_PER_SERIES * fit.p:
+            notes.append(
+                f"With {fit.T_eff} observations for {fit.p} series the test has little power, so "
+                "rank 0 is weak evidence. A test of one relation, such as `ardl_bounds`, has more."
+            )
+        return notes
 
     def _side_steps(self, y: object = None) -> SideSteps:
         """The bounds test needs an I(1) series on the left, so that is the default there."""

@@ -132,7 +132,7 @@ class Equation:
             return float(scores @ scores) / count
 
         own = -others - 1
-        t_ratio = coefficients[own] / np.linalg.norm(factor[own])
+        t_ratio = coefficients[own] / np.hypot.reduce(factor[own])
         return np.array([wald(everything), t_ratio, wald(others)])
 
     def long_run(self) -> tuple[list[str], Floats, Floats]:
@@ -145,7 +145,7 @@ class Equation:
         rows += range(own + 1, len(names))
         ratios = -coefficients[rows] / coefficients[own]
         gradients = (factor[rows] + np.outer(ratios, factor[own])) / coefficients[own]
-        return [*terms, *design.panel.names[1:]], ratios, np.linalg.norm(gradients, axis=1)
+        return [*terms, *design.panel.names[1:]], ratios, np.hypot.reduce(gradients, axis=1)
 
 
 def require_sound(columns: Floats, names: list[str]) -> None:

@@ -72,6 +72,8 @@ class Table:
     note: str = ""
     # The rows to mark with an asterisk.
     marked: Sequence[bool] = ()
+    # The most columns that fit a page.
+    width: int = 9
 
     def cells(self) -> list[list[str]]:
         return [
@@ -85,9 +87,9 @@ class Table:
     def marks(self) -> list[bool]:
         return list(self.marked) or [False] * len(self.records)
 
-    def pages(self, columns: int = 9, rows: int = 10**9) -> Iterator[Table]:
+    def pages(self, rows: int = 10**9) -> Iterator[Table]:
         """The table in parts that fit a page; each repeats the first column."""
-        first, *rest = self.columns
+        (first, *rest), columns = self.columns, self.width
         for left in range(0, max(len(rest), 1), columns - 1):
             for top in range(0, max(len(self.records), 1), rows):
                 yield replace(

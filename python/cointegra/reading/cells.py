@@ -64,6 +64,7 @@ DATE_FORMS = tuple(
         r"(?P<year>\d{4})(?:[-/:]| ?\()(?P<part>\d\d?)\)?",
         rf"(?P<era>{'|'.join(ERAS)}) ?(?P<year>\d\d?|元)[./年](?P<month>\d\d?)"
         r"(?:月|[./月](?P<day>\d\d?)日?)",
+        rf"(?P<era>{'|'.join(ERAS)}) ?(?P<year>\d\d?|元)年度?",
         r"(?P<year>\d{4})[年년] ?(?:(?P<month>\d\d?)[月월] ?(?:(?P<day>\d\d?)[日일])?)?",
         r"(?P<year>\d{4})[- ]?w(?P<week>\d\d)",
         r"(?P<month>\d\d?)[-/](?P<year>\d{4})",

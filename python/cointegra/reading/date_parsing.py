@@ -222,7 +222,7 @@ def _in_one_format(cells: Cells, dayfirst: bool | None) -> Stamps | None:
             local = pd.Index(cells, object).str.replace(_ZONE, "", regex=True) if zoned else cells
             clock = pd.to_datetime(local, format=form).as_unit("us")
             utc = pd.to_datetime(cells, format=f"{form}%z", utc=True) if zoned else None
-            if not clock.hasnans:
+            if not clock.hasnans and clock.min().year > 0:
                 readings.append(
                     Stamps(clock, None if utc is None else utc.tz_convert(None).as_unit("us"))
                 )

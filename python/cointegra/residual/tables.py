@@ -131,7 +131,7 @@ def _coefficients(result: ResidualOutcome, fitted: pd.DataFrame) -> Table:
     )
     if long_run is None:
         note = "There are too few rows, or too little variation, for DOLS standard errors."
-    return Table("coefficients", title, columns, records, note)
+    return Table("coefficients", title, columns, records, note, width=7)
 
 
 def _verdict(result: ResidualOutcome) -> str:
