@@ -50,7 +50,9 @@ def best_order(design: Design, criterion: str) -> tuple[int, ...]:
     for count in shape:
         choices = []
         for left in reversed(range(count)):
-            pivots = moments[:, 0, 1:] / np.sqrt(np.maximum(moments[:, 0, :1], 1e-300))
+            # A column that the earlier ones explain to within rounding adds nothing.
+            squares = np.where(moments[:, 0, :1] > 1e-14, moments[:, 0, :1], np.inf)
+            pivots = moments[:, 0, 1:] / np.sqrt(squares)
             moments = moments[:, 1:, 1:] - pivots[:, :, None] * pivots[:, None, :]
             choices.append(moments[:, left:, left:])
         moments = np.stack(choices, axis=1).reshape(-1, *choices[0].shape[1:])

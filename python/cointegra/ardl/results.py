@@ -106,7 +106,7 @@ class ArdlResult(Result):
 
     @property
     def std_errors(self) -> pd.Series[float]:
-        errors = np.hypot.reduce(self._equation.fit[2], axis=1)
+        errors: Floats = np.hypot.reduce(self._equation.fit[2], axis=1)
         return pd.Series(errors, self._equation.names, name="std_error")
 
     @property

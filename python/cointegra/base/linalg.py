@@ -23,6 +23,11 @@ def r_factor(matrix: Floats) -> Floats:
     return triangle
 
 
+def r_factors(stack: Floats) -> Floats:
+    """`r_factor` of each matrix in a stack."""
+    return np.asarray(np.linalg.qr(stack, mode="r"))
+
+
 def log_determinant(matrix: Floats, given: int = 0) -> float:
     """Of the sums of squares and products that remain after the first `given` columns."""
     return float(2 * np.log(np.abs(r_factor(matrix).diagonal()[given:])).sum())

@@ -112,7 +112,7 @@ class DataFile:
         plain, named = self.find(frame, unlogged), self.find(frame, self.names(arguments.log))
         logged = frame.columns.isin(named) if named else ~frame.columns.isin(plain)
         values = frame.to_numpy(copy=True)
-        for column in np.flatnonzero(logged & (values <= 0).any(axis=0)):
+        for column in np.flatnonzero(logged & (values <= 0).any(axis=0)).tolist():
             row = int((values[:, column] <= 0).argmax())
             dated = isinstance(frame.index, pd.DatetimeIndex)
             where = row_labels(frame.index, [row])[0] if dated else f"row {row + 1}"

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.checks import Floats
-from ..base.linalg import r_factor
+from ..base.linalg import r_factor, r_factors
 from .process import Wild
 
 # An equation's own lags may go this far beyond the VAR's order.
@@ -62,7 +62,7 @@ def _own_orders(shared: Floats, own: Floats, outcomes: Floats, eager: bool) -> N
     columns = np.concatenate([own, outcomes.T[:, :, None]], axis=2).transpose(1, 0, 2)
     triangle = _factor(np.hstack([shared, columns.reshape(rows, -1)]))
     rest = triangle[shared.shape[1] :, shared.shape[1] :].reshape(-1, equations, count + 1)
-    parts = np.linalg.qr(rest.transpose(1, 0, 2), mode="r")[:, ::-1, -1]
+    parts = r_factors(rest.transpose(1, 0, 2))[:, ::-1, -1]
     misfit, sizes = rows * np.log((parts**2).cumsum(axis=1)[:, ::-1]), np.arange(count + 1)
     orders: NDArray[np.intp] = (misfit + 2 * sizes).argmin(axis=1)
     if eager or (misfit + (_CLEAR_NEED + math.log(equations)) * sizes).argmin(axis=1).any():
@@ -110,8 +110,8 @@ def own_lags(changes: Floats, first: int, count: int, centred: bool = True) -> F
     """Lags `first` + 1 onwards, by series, row and lag. Before the sample they are the mean."""
     rows, series = changes.shape
     mean = changes.mean(axis=0) * centred
-    lags = lags_of(changes - mean, first + count).reshape(rows, -1, series)[:, first:] + mean
-    return lags.transpose(2, 0, 1)
+    lags: Floats = lags_of(changes - mean, first + count).reshape(rows, -1, series) + mean
+    return lags[:, first:].transpose(2, 0, 1)
 
 
 def as_blocks(own: Floats) -> Floats:

@@ -108,7 +108,8 @@ class Estimates:
 def level_coefficients(impact: Floats, lags: Floats) -> Floats:
     """A_i = Γ_i − Γ_{i-1}, with Γ_0 = −(I + Π) and Γ_k = 0, for one model or a stack of them."""
     first = -impact - np.eye(impact.shape[-1])
-    return np.concatenate([lags, 0 * impact], axis=-1) - np.concatenate([first, lags], axis=-1)
+    later: Floats = np.concatenate([lags, 0 * impact], axis=-1)
+    return later - np.concatenate([first, lags], axis=-1, dtype=np.float64)
 
 
 def _inverse_lengths(matrix: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.checks import whole_number
-from ..base.linalg import log_determinant, r_factor
+from ..base.linalg import log_determinant, r_factor, r_factors
 from ..base.models import Model
 from ..base.pickles import stored
 from ..document.content import (
@@ -127,7 +127,7 @@ def order_for_testing(design: Design, longest: int) -> int:
     matrix = longer.matrix[:, order] * row_weights(longer.z0)
     tail = r_factor(matrix / np.linalg.norm(matrix, axis=0))[:, width2:]
     starts = width2 - lagged + p * np.arange(longest)
-    factors = np.linalg.qr(tail * (np.arange(len(tail)) >= starts[:, None])[:, :, None], mode="r")
+    factors = r_factors(tail * (np.arange(len(tail)) >= starts[:, None])[:, :, None])
     noise = factors[:, width1:, width1:]
     singular = np.linalg.svd(factors[:, :width1, width1:] @ np.linalg.inv(noise), compute_uv=False)
     gains, sizes = np.log1p(singular**2), p * p * np.arange(longest) / rows

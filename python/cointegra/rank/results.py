@@ -219,7 +219,7 @@ class JohansenFourierResults(Result, RankOutcome):
     @property
     def half_lives(self) -> pd.Series[float] | None:
         """For each relation, the rows until a typical shock's effect on it has halved."""
-        return self._estimates and equilibrium.half_lives(self._estimates)
+        return equilibrium.half_lives(self._estimates) if self._estimates else None
 
     def _document(self, sig_level: float | None = None) -> Document:
         return tables.rank_test(

@@ -38,7 +38,8 @@ def is_remark(grid: Grid, row: int) -> bool:
 
 
 def _timely(grid: Grid, column: int) -> NDArray[np.bool_]:
-    kinds, timely = grid.kinds[:, column], grid.kinds[:, column] == Kind.DATE
+    kinds = grid.kinds[:, column]
+    timely: NDArray[np.bool_] = kinds == Kind.DATE
     for row in np.flatnonzero(kinds == Kind.NUMBER):
         timely[row] = bool(_NUMERIC_DATE.fullmatch(as_text(grid.cells[row, column])))
     return timely

@@ -117,7 +117,8 @@ def read_in_bulk(
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
-            frame = pd.read_csv(
+            missing_by_column: Any = {i: marks if i in numeric else [""] for i in range(width)}
+            frame: pd.DataFrame = pd.read_csv(
                 block,
                 sep=r"\s+" if delimiter == " " else delimiter,
                 header=None,
@@ -126,7 +127,7 @@ def read_in_bulk(
                 dtype={i: np.float64 if i in numeric else object for i in range(width)},
                 decimal=mark,
                 keep_default_na=False,
-                na_values={i: marks if i in numeric else [""] for i in range(width)},
+                na_values=missing_by_column,
                 skipinitialspace=True,
                 **_EXACT,
             )

@@ -33,7 +33,7 @@ def _trading_days(
     absent: np.ndarray[Any, Any], dates: pd.DatetimeIndex | None, notices: list[str]
 ) -> Positions:
     """Daily files may list weekends and holidays, with no value in any series."""
-    rows, closed = np.arange(len(absent)), absent.all(axis=1)
+    rows, closed = np.arange(len(absent)), np.asarray(absent.all(axis=1))
     if dates is None or len(dates) < 5 or not closed[1:-1].any():
         return rows
     if np.median(np.diff(dates.to_numpy())) != np.timedelta64(1, "D"):

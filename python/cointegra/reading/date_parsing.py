@@ -219,7 +219,7 @@ def _in_one_format(cells: Cells, dayfirst: bool | None) -> Stamps | None:
     for order in (order for order, allowed in orders.items() if allowed):
         form = match[2].join(f"%{letter}" for letter in order) + time
         with suppress(ValueError, TypeError, AttributeError):
-            local = pd.Index(cells, object).str.replace(_ZONE, "", regex=True) if zoned else cells
+            local: Any = [re.sub(_ZONE, "", cell) for cell in cells] if zoned else cells
             clock = pd.to_datetime(local, format=form).as_unit("us")
             utc = pd.to_datetime(cells, format=f"{form}%z", utc=True) if zoned else None
             if not clock.hasnans and clock.min().year > 0:

@@ -61,7 +61,7 @@ class _Headings:
             label, plain = self.label(row), not self.is_metadata(row)
             return (
                 plain
-                and 2 * np.count_nonzero(self.grid.kinds[row, self.series]) > len(self.series),
+                and 2 * int(np.count_nonzero(self.grid.kinds[row, self.series])) > len(self.series),
                 self.distinct(self.grid.texts(row)),
                 plain,
                 _names_time(label),

@@ -93,7 +93,7 @@ def _transposed(grid: Grid, notices: list[str]) -> Grid | None:
             rows += [below] * bool(numeric[below, columns].any())
         if not rows:
             return None
-        labels = []
+        labels: list[list[str]] = []
         for column in range(columns[0]):
             texts = [as_text(cell) for cell in grid.cells[rows, column]]
             # Several dimensions may share one cell, under a heading that lists them.

@@ -48,7 +48,8 @@ class HatemiJTest:
         """Run the test, with any further keywords of `coint_hatemi_j`. The result reads like a
         dict, and is kept as `results`."""
         settings = self.model, self.bwl, self.ic, self.pmax, self.varm, self.trimm
-        self.results = coint_hatemi_j(*self._data, *settings, **{"verbose": False} | options)
+        options.setdefault("verbose", False)
+        self.results = coint_hatemi_j(self._data[0], self._data[1], *settings, **options)
         return self.results
 
     def summary(self) -> None:

@@ -50,7 +50,7 @@ class LongRunResult(Result):
 
     def _in_regime(self, regime: int) -> tuple[Floats, Floats]:
         positions = self._regimes[regime]
-        return self.params.to_numpy()[positions], self.std_errors.to_numpy()[positions]
+        return np.asarray(self.params)[positions], np.asarray(self.std_errors)[positions]
 
     def _document(self) -> Document:
         panel, edges = self._panel, [0, *self._breaks, len(self._panel)]

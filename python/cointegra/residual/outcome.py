@@ -46,7 +46,7 @@ class ResidualOutcome(ABC):
         return printed_values(breaks, model, len(self._panel.names) - 1) if breaks else None
 
     def _break_rows(self, position: int) -> tuple[int, ...]:
-        return self._winners[position][3 - self._options.breaks : 3]
+        return self._winners[position][1:3][2 - self._options.breaks :]
 
     @property
     def statistics(self) -> pd.Series[float]:

@@ -3,6 +3,8 @@ volatility that shifts or clusters fattens its tail."""
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
@@ -98,5 +100,6 @@ def confirm(
     np.add.at(counts, bins[:passed], 1)
     reach = passed + int(np.searchsorted(bins[passed:], bins[:passed].max()))
     order = np.argsort(bins[:reach], kind="stable")
-    for column in (*pairs[0], *pairs[1]):
+    columns: list[NDArray[Any]] = [*pairs[0], *pairs[1]]
+    for column in columns:
         column[:reach] = column[order]

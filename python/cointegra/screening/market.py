@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,8 @@ _FEWEST_MOVES = 10
 
 
 @stored
-class Market(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Market:
     # A row for each series that can be tested, in units of `scales`.
     values: Floats
     scales: Floats

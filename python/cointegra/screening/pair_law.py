@@ -48,7 +48,8 @@ def _quantiles(rows: int, settings: LagSettings, seed: int | None, engine: Engin
     def simulate() -> Floats:
         with engine.task(f"Calibrating at {rows:,} rows", _PANELS * _SIDE**2):
             draws = _core.screen_null(rows, settings, (_PANELS, _SIDE), seed_or_fresh(seed), engine)
-        return np.sort(draws, axis=None)[(ndtr(_KNOTS) * draws.size).astype(int)]
+        quantiles: Floats = np.sort(draws, axis=None)[(ndtr(_KNOTS) * draws.size).astype(int)]
+        return quantiles
 
     key = ["pairs", rows, settings[:2], _PANELS, _SIDE, seed]
     return cached(key, simulate, enabled=seed is not None)

@@ -128,7 +128,7 @@ def screen_pairs(
         confirm(market, pairs, counts, passed, law, drawn_seed, engine)
         q_values = _q_values(counts, law.p_values)
 
-    y, x, bins, slope, intercept = (column[:top] for column in (y, x, bins, slope, intercept))
+    y, x, bins, slope, intercept = y[:top], x[:top], bins[:top], slope[:top], intercept[:top]
     intercept *= market.scales[y]
     slope *= market.scales[y] / market.scales[x]
     names = pd.CategoricalDtype(market.names)

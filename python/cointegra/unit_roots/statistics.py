@@ -74,7 +74,7 @@ def make_statistic(name: str, terms: tuple[Term, ...], rows: int, lags: int) -> 
         distance = 13.5 if count_terms(terms, "power") > 1 else 7.0
         root = 1 - distance * (1 + 0.7 * count_terms(terms, "sin")) / rows
         quasi = np.vstack([basis[:1], basis[1:] - root * basis[:-1]])
-        weights = np.linalg.pinv(quasi).T
+        weights = np.linalg.pinv(quasi).T.astype(np.float64)
         weights = np.vstack([weights[:-1] - root * weights[1:], weights[-1:]])
     return Statistic(name, lags, basis, weights, inner)
 

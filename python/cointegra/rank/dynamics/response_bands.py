@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import itertools
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ...base.checks import Floats
@@ -19,7 +21,7 @@ from .propagation import propagate
 _MAX_CELLS = 100_000_000
 
 
-def _transposed(stack: Floats) -> Floats:
+def _transposed(stack: NDArray[Any]) -> Floats:
     return stack.swapaxes(1, 2)
 
 
