@@ -41,26 +41,14 @@ def autocorrelated_rates(breaks, model, n, samples, inference):
 
 
 def levels():
-    heading("breaks", "model", "n", "k", "9,999 draws", "default: 999, seed 0", "printed table")
+    heading("breaks", "model", "n", "k", "9,999 draws", "999, seed 0", "printed table")
     for case in itertools.product((2, 1), (1, 2, 3), (100, 200), (1, 2, 5)):
         rates = [*map(percents, rejection_rates(*case, 4_000, (9_999, 999))), "none"]
         row(*case, *rates[:3])
 
 
-def bootstrap():
-    heading("breaks", "model", "n", "bootstrap", "simulated")
-    for case in itertools.product((2, 1), (1, 2, 3), (100, 200)):
-        row(
-            *case,
-            *(
-                percents(autocorrelated_rates(*case, 1_000, method))
-                for method in ("bootstrap", "simulated")
-            ),
-        )
-
-
 def extrapolation():
-    heading("model", "n", "k", "3,999 draws", "default: 999, seed 0")
+    heading("model", "n", "k", "3,999 draws", "999, seed 0")
     for model, n, k in ((1, 1_000, 1), (3, 1_000, 1), (3, 1_000, 2)):
         row(model, n, k, *map(percents, rejection_rates(2, model, n, k, 2_000, (3_999, 999))[:2]))
 
@@ -81,4 +69,4 @@ def limits():
 
 
 if __name__ == "__main__":
-    run(levels, bootstrap, extrapolation, limits)
+    run(levels, extrapolation, limits)

@@ -183,7 +183,7 @@ def about_orders(regression: Regression, rank: int | None) -> list[str]:
     extra = distances[design.p - rank :]
     if (extra < min(20 / design.rows, 0.25)).any():
         cautions.append(
-            f"Beside the {design.p - rank} unit roots of rank {rank}, the model has a root within "
+            f"Beside any unit roots that rank {rank} imposes, the model has a root within "
             f"{extra[0]:.2g} of one. A series may be I(2), or the rank too high; check the orders "
             "of integration with a unit-root test."
         )

@@ -138,16 +138,16 @@ def read_in_bulk(
     known = {column.position: column for column in sample}
     rows, columns = np.arange(first, last + 1), []
     for position in range(width):
-        values, column = frame[position].to_numpy(), known.get(position)
-        if column is not None and (column.kinds == Kind.DATE).all():
+        values, sampled = frame[position].to_numpy(), known.get(position)
+        if sampled is not None and (sampled.kinds == Kind.DATE).all():
             # Each date is checked when it is parsed.
             if frame[position].isna().any():
                 return None
             kinds = np.full(len(rows), Kind.DATE, np.int8)
-            columns.append(RawColumn(column.name, position, values, kinds, rows))
-        elif column is not None or frame[position].notna().any():
+            columns.append(RawColumn(sampled.name, position, values, kinds, rows))
+        elif sampled is not None or frame[position].notna().any():
             columns.append(
-                RawColumn.of(column.name if column else "", position, values, rows, missing)
+                RawColumn.of(sampled.name if sampled else "", position, values, rows, missing)
             )
     notices += found
     return RawTable(columns, "text", delimiter, mark)
