@@ -57,7 +57,7 @@ def test_released_pickles_load_before_the_package_is_imported(path):
 
 @needs_pandas_3
 def test_new_pickles_name_no_module_of_ours_and_load_in_a_fresh_process():
-    results = pickle.loads(FIXTURES[0].read_bytes())
+    results = pickle.loads(FIXTURES[-1].read_bytes())
     del results["error"]
     content = pickle.dumps(results)
     assert b"_restore" in content and b"cointegra." not in content

@@ -14,6 +14,8 @@ import pytest
 PRELUDE = (
     "import cointegra as ci, numpy as np; w = np.random.default_rng(0).normal(size=(20_000, "
     "9)).cumsum(0)\n"
+    # Names are imported on first use, which would be timed with the call.
+    "from cointegra import *\n"
 )
 
 
@@ -56,6 +58,8 @@ def test_calls_from_several_threads_equal_calls_in_turn():
         "ci.simulate_critical_values(n_sims=10**10)",
         "ci.coint_hatemi_j(w[:, 0], w[:, 1:], inference='table')",
         "ci.johansen(w, 2, inference='bootstrap', n_boot=10**6)",
+        "ci.screen_pairs(np.random.randn(300, 10_000).cumsum(0), top=9)",
+        "ci.rolling_rank(w, 500, 2, 1, n_boot=10**6)",
     ],
 )
 def test_ctrl_c_answers_within_a_second(call):
@@ -106,6 +110,8 @@ def test_requests_past_a_limit_are_refused_at_once_under_a_memory_cap():
         "ci.break_critical_values(10**9, 1)",
         "ci.break_critical_values(200, 1, n_sims=10**13)",
         "ci.select_frequencies(w, 10**9)",
+        "ci.screen_pairs(np.ones((40, 10_001)))",
+        "ci.ardl_bounds(w[:, 0], w[:, 1:], max_order=50)",
         "ci.fourier_basis(10**13, 1)",
         "ci.generate_f_dgp1(10**13)",
     ]

@@ -161,7 +161,7 @@ impl<S: Simd> Slider<S> {
             }
         }
         for i in 0..p {
-            series[p + i] = series[p + i] - series[i];
+            series[p + i] -= series[i];
             series[i] -= self.centres[i];
         }
         let powers = [1.0.spread(self.simd), times - self.origin];

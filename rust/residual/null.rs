@@ -46,7 +46,7 @@ pub fn simulate(
     process.validate()?;
     let (rows, series) = process.shape();
     match test {
-        Test::Breaks(options) => drop(options.candidates(rows)?),
+        Test::Breaks(options) => options.candidates(rows).map(drop)?,
         Test::Stable(options, terms) => require(
             terms.nrows() == rows && rows >= 2 * options.max_lag + 4,
             "the test does not fit the process",

@@ -67,7 +67,7 @@ impl NullProcess {
                     for t in 0..if *stride > 1 { rows * series } else { 0 } {
                         data[t] = data[t * stride];
                         for step in 1..*stride {
-                            data[t] = data[t] + data[t * stride + step];
+                            data[t] += data[t * stride + step];
                         }
                     }
                 }

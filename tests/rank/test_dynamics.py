@@ -87,10 +87,11 @@ def test_a_conditional_forecast_meets_the_fitted_values(danish):
     fitted = design.z1 @ relations @ fit.alpha.T + design.z2 @ fit.Phi_unrestricted
     assert_allclose(design.z0[-2:], fitted[-2:], atol=1e-10)
     for exog, cause in [
-        (None, "next 2 values of ibo"),
+        (None, "future values of ibo"),
         (path[:1], "not 1"),
         (danish, "after the sample, not 0"),
         (path.rename(columns={"ibo": "rate"}), "no column 'ibo'"),
+        (path.set_axis(pd.period_range("1990Q1", "1990Q2", freq="Q")), "must follow"),
         ([0.1, np.nan], "missing"),
     ]:
         with pytest.raises(ci.InputError, match=cause):
@@ -135,6 +136,13 @@ def test_equilibrium_errors_run_through_the_last_row_and_beyond(danish, options)
     for rows in (slice(-6, None), slice(20, None)):
         assert_allclose(fit.equilibrium_errors(danish[rows].to_numpy()), whole[rows])
     assert_allclose(fit.equilibrium_errors(danish.iloc[-1]), whole[-1:])
+
+
+def test_unnamed_new_rows_keep_the_order_of_the_data(danish):
+    fit = ci.johansen(danish, 2, 1, weakly_exogenous="lry", rank=1)
+    assert_allclose(
+        fit.equilibrium_errors(danish.to_numpy())[1:-1], fit.fitted_long_run, atol=1e-10
+    )
 
 
 def test_the_half_life_of_a_first_order_model(danish):

@@ -82,6 +82,13 @@ LAYOUTS = {
     "comments": "# a, b, 1, 2\n# 3\nyear,a,b\n2001,1.5,7\n2002,2.5,6\n2003,2,8.5\n",
     "flags": "year,a,flag,b\n2001,1.5,,7\n2002,2.5,e,6\n2003,2,p,8.5\n2004,#N/A N/A,,9\n",
     "eras": "year,a,b\n平成13年,1.5,7\n平成14年,2.5,6\n平成15年,2,8.5\n",
+    "identifiers": "permno,date,price\n"
+    + "".join(f"10001,{y}0102,{a}\n10002,{y}0102,{b}\n" for y, a, b in ROWS[1:]),
+    "names over dates": "a,,b,\nDate,Last,Date,Last\n"
+    + "".join(f"{y}-01-02,{a},{y}-01-02,{b}\n" for y, a, b in ROWS[1:]),
+    "compact times": "t,a,b\n" + "".join(f"{y}0102 093000,{a},{b}\n" for y, a, b in ROWS[1:]),
+    "fiscal": "year,a,b\n2001-02,1.5,7\n2002-03,2.5,6\n2003-04,2,8.5\n",
+    "provisional": "t,a,b\n2001KW01,1.5,7\n2002Q1 (p),2.5,6\n2003 1st quarter*,2,8.5\n",
     "two tables": "year,a,b\n2001,1.5,7\n2002,2.5,6\n2003,2,8.5\n\nyear,c,d\n2001,4,4\n2002,5,1\n",
 }
 
@@ -89,7 +96,8 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts(layout):
     found = read(LAYOUTS[layout].encode())
-    assert found.to_numpy().tolist() == VALUES and list(found) == ["a", "b"]
+    assert found.to_numpy().tolist() == VALUES
+    assert list(found) == (["10001", "10002"] if layout == "identifiers" else ["a", "b"])
     assert found.index.year.tolist() == [2001, 2002, 2003]
 
 

@@ -35,7 +35,7 @@ def row_labels(index: pd.Index[Any] | None, rows: list[int]) -> list[str]:
         return [str(index[row]) for row in rows]
     daily = "{0:%Y-%m-%d}" if index.is_normalized else "{0}"
     forms = {12: "{0.year}", 3: "{0.year}Q{0.quarter}", 1: "{0:%Y-%m}", 6: "{0:%Y-%m}"}
-    return [forms.get(months_apart(index) or 0, daily).format(index[row]) for row in rows]
+    return [*map(forms.get(months_apart(index) or 0, daily).format, index[rows])]
 
 
 def span_label(index: pd.Index[Any] | None, first: int, last: int) -> str:

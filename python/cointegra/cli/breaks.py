@@ -3,15 +3,7 @@
 from __future__ import annotations
 
 from ..residual.breaks import METHODS, coint_gregory_hansen, coint_hatemi_j
-from .arguments import (
-    Arguments,
-    Parser,
-    add_engine,
-    add_keyword,
-    count,
-    engine_keywords,
-    keywords,
-)
+from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
 from .data import add_relation, read_relation
 from .output import add_output, destination, emit
 

@@ -4,21 +4,9 @@ from __future__ import annotations
 
 from ..rank.lag_order import select_lag_order
 from ..screening.rolling import rolling_rank
-from .arguments import (
-    Arguments,
-    Parser,
-    add_engine,
-    add_keyword,
-    count,
-    engine_keywords,
-    keywords,
-)
+from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
 from .data import DataFile, add_data
-from .output import (
-    add_output,
-    destination,
-    emit_result,
-)
+from .output import add_output, destination, emit_result
 
 EXAMPLES = """examples:
   cointegra rolling prices.csv --log --window 250 --k 2 --model 1 --n-boot 999

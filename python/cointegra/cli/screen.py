@@ -3,21 +3,9 @@
 from __future__ import annotations
 
 from ..screening.pairs import screen_pairs
-from .arguments import (
-    Arguments,
-    Parser,
-    add_engine,
-    add_keyword,
-    count,
-    engine_keywords,
-    keywords,
-)
+from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
 from .data import DataFile, add_data
-from .output import (
-    add_output,
-    destination,
-    emit_result,
-)
+from .output import add_output, destination, emit_result
 
 EXAMPLES = """examples:
   cointegra screen prices.csv --log --top 100 -o pairs.csv

@@ -5,15 +5,7 @@ from __future__ import annotations
 from ..null.calibration import METHODS
 from ..unit_roots.statistics import TESTS
 from ..unit_roots.testing import TRENDS, unit_root
-from .arguments import (
-    Arguments,
-    Parser,
-    add_engine,
-    add_keyword,
-    count,
-    engine_keywords,
-    keywords,
-)
+from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
 from .data import DataFile, add_data
 from .output import add_output, destination, emit
 

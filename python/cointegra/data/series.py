@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -21,6 +22,7 @@ from .calendars import check_index
 # Squares of values beyond these bounds leave the range of a double.
 _LARGEST, _SMALLEST = 1e100, 1e-100
 _MAX_COLUMNS = 1_000
+_UNNAMED = re.compile(r"(x|exog)[0-9]*")
 
 
 @stored
@@ -191,7 +193,7 @@ def as_named_rows(data: object, names: tuple[str, ...], argument: str) -> Panel:
         table = cells.T if np.ndim(np.asarray(table)) == 1 and len(names) > 1 else cells
     elif set(names) <= set(given := [*map(str, (table := _dated(table)).columns)]):
         table = table.iloc[:, [given.index(name) for name in names]]
-    elif not isinstance(table.columns, pd.RangeIndex) and names[0] not in ("x1", "exog1"):
+    elif not isinstance(table.columns, pd.RangeIndex) and not all(map(_UNNAMED.fullmatch, names)):
         absent = next(name for name in names if name not in given)
         raise InputError(f"{argument} has no column {absent!r}; it needs {', '.join(names)}")
     panel = as_panel(table, argument, shortest=1)

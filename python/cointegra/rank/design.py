@@ -43,6 +43,8 @@ class Design:
     # The rows before each break.
     breaks: tuple[int, ...]
     weak: Panel | None = None
+    # With weakly exogenous series, all the names in the order of the user's columns.
+    given_order: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         self.p = p = len(self.panel.names)
@@ -221,7 +223,7 @@ def make_design(
         raise InputError(
             f"breaks need model 1 (constant) or model 3 (linear), not model {spec.key}"
         )
-    weak = None
+    weak, names = None, panel.names
     if weakly_exogenous is not None and (
         chosen := find_series(panel.names, weakly_exogenous, "weakly_exogenous")
     ):
@@ -239,6 +241,7 @@ def make_design(
         regressors,
         given,
         weak,
+        names if weak else (),
     ).checked()
 
 

@@ -248,7 +248,9 @@ def find_calendar(
     if table.dates is not None and not (undated or chosen):
         found = Calendar(Stamps(table.dates), set())
     stamps, used = found[:2] if found else (None, set())
-    for column in [] if undated or found else [chosen] if chosen else written or columns:
+    # A leading identifier such as 10001 must not pass for a quarter beside a column named "date".
+    candidates = written or sorted(columns, key=lambda column: not DATE_NAME.fullmatch(column.name))
+    for column in [] if undated or found else [chosen] if chosen else candidates:
         leads, insist = column is columns[0], column is chosen
         if stamps := column_dates(column, leads, insist, dayfirst, table.source, notices):
             used.add(column.position)

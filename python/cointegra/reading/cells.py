@@ -50,17 +50,21 @@ _TIME = (
 )
 _NAME = rf"(?P<name>{'|'.join(sorted(MONTHS, key=len, reverse=True))})\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
+_PROVISIONAL = r"(?: ?(?:\([epr]\)|\[[epr]]|\*+))?"
 # `first` and `second` are a day and a month in either order; `part` is a quarter or a month.
 DATE_FORMS = tuple(
-    re.compile(pattern, re.IGNORECASE | re.ASCII)
+    re.compile(pattern + _PROVISIONAL, re.IGNORECASE | re.ASCII)
     for pattern in (
+        r"(?P<year>[12]\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)"
+        r"[ T](?P<time>\d{6}|\d\d:\d\d(?::\d\d)?)",
         rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME}",
         rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}{_TIME}",
-        rf"{_YEAR}[-/.:_ ]*[qtk]0?(?P<quarter>[1-4])",
+        rf"{_YEAR}[-/.:_ ]*(?:[qtk]|kw)0?(?P<quarter>[1-4])",
+        r"(?P<year>\d{4}),? (?P<quarter>[1-4])(?:st|nd|rd|th|\.|e) ?(?:quarter|quartal|kwartaal)",
         rf"[qt](?P<quarter>[1-4])[-/.:' ]*{_YEAR}",
         rf"(?P<quarter>[1-4])q[-/' ]*{_YEAR}",
         r"(?P<year>\d{4})[-/.: ]*[hs](?P<half>[12])",
-        r"(?P<year>\d{4})[-/.:_ ]*m(?P<month>\d\d?)",
+        r"(?P<year>\d{4})[-/.:_ ]*mm?(?P<month>\d\d?)",
         r"(?P<year>\d{4})(?:[-/:]| ?\()(?P<part>\d\d?)\)?",
         rf"(?P<era>{'|'.join(ERAS)}) ?(?P<year>\d\d?|元)[./年](?P<month>\d\d?)"
         r"(?:月|[./月](?P<day>\d\d?)日?)",
@@ -135,8 +139,8 @@ def kind_of(cell: Cell, missing: frozenset[str]) -> Kind:
     if len(cell) > _LONGEST_VALUE:
         return Kind.TEXT
     is_number = NUMBER.fullmatch(cell)
-    # 31.12.1999 would pass for a number with separators.
-    if (not is_number or cell.count(".") == 2) and match_date(cell):
+    # 31.12.1999 and 19991231 093000 would pass for numbers with separators.
+    if (not is_number or cell.count(".") == 2 or cell[8:9] == " ") and match_date(cell):
         return Kind.DATE
     return Kind.NUMBER if is_number else Kind.TEXT
 

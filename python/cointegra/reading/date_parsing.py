@@ -120,6 +120,9 @@ def _build(fields: Sequence[Fields], years: list[int], dayfirst: bool) -> pd.Dat
     per_year = next(count for count in (2, 4, 12, 10**3) if max(parts, default=1) <= count)
     if len(set(years)) == 1 or per_year > 12:
         per_year = 12
+    # A fiscal year such as 1995-96 is dated by its first.
+    if len(parts) > 2 and parts == [(year + 1) % 100 for year in years]:
+        fields = [{} for _ in years]
     dates = []
     for position, (entry, year) in enumerate(zip(fields, years)):
         month, day = (

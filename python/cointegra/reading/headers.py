@@ -31,6 +31,7 @@ class _Headings:
         numeric = 2 * (body == Kind.NUMBER).sum(axis=0) > (body > Kind.MISSING).sum(axis=0)
         numeric[block.keys] = False
         self.series = np.flatnonzero(numeric)
+        self.dates = np.flatnonzero(2 * (body == Kind.DATE).sum(axis=0) > len(body))
 
     def label(self, row: int) -> str:
         return " ".join(filter(None, self.grid.texts(row)[: self.key + 1]))
@@ -73,6 +74,18 @@ class _Headings:
 
         return max(candidates, key=merit)
 
+    def over_dates(self, row: int) -> tuple[list[int], list[str]] | None:
+        """Where each series has its own dates, its name may stand over those, above `row`."""
+        owners, names = np.searchsorted(self.dates, self.series) - 1, self.grid.texts(row)
+        for above in reversed([each for each in self.group() if each < row]):
+            titles = [self.grid.texts(above)[column] for column in self.dates]
+            if len(set(titles) - {""}) == len(titles) > 1 and owners.min() >= 0:
+                for column, owner in zip(self.series, owners):
+                    shared = (owners == owner).sum() > 1
+                    names[column] = titles[owner] + f" {names[column]}" * bool(shared)
+                return [row, above], names
+        return None
+
     def joined(self) -> tuple[list[int], list[str]] | None:
         """Several rows as one, where a name may span the columns to its right."""
         rows, names = [], [""] * self.grid.kinds.shape[1]
@@ -112,7 +125,9 @@ def dated_names(grid: Grid, block: Block, notices: list[str]) -> tuple[int | Non
         return None, [""] * grid.kinds.shape[1]
     rows = [headings.best_row(candidates)]
     names = grid.texts(rows[0])
-    if headings.distinct(names) < len(series) and (joined := headings.joined()):
+    if headings.distinct(names) < len(series) and (
+        joined := headings.joined() or headings.over_dates(rows[0])
+    ):
         rows, names = joined
         notices.append(
             f"joined rows {grid.numbers[rows[-1]]} to {grid.numbers[rows[0]]} into names"

@@ -49,8 +49,10 @@ def _first_row(sample: Panel, data: Panel) -> int:
 
 def equilibrium_errors(fit: Estimates, data: object) -> pd.DataFrame:
     design = fit.regression.design
-    sample = _sample(design)
-    rows = sample if data is None else as_named_rows(data, sample.names, "data")
+    rows = sample = _sample(design)
+    if data is not None:
+        rows = as_named_rows(data, design.given_order or sample.names, "data")
+        rows = rows.select([rows.names.index(name) for name in sample.names])
     moving = any(term != ("power", 0) for term in design.terms[0])
     first = _first_row(sample, rows) if moving and data is not None else 0
     # The model pairs X_t with the terms of t + 1, in the equation for the next change.

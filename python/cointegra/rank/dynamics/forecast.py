@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ...base.checks import Floats, probability, whole_number
-from ...base.dates import row_labels, timestamps
+from ...base.dates import first_gap, row_labels, timestamps
 from ...base.errors import InputError
 from ...base.pickles import stored
 from ...data.calendars import dates_of
@@ -118,12 +118,16 @@ def _future_values(design: Design, given: object, steps: int) -> Panel | None:
         return None
     if given is None:
         raise InputError(
-            f"the forecast needs the next {steps} values of {listed(names)}; give them with exog="
+            f"the forecast needs the future values of {listed(names)}; give them with exog="
         )
     future, first = as_named_rows(given, names, "exog"), 0
     known, dates = dates_of(design.panel.index), dates_of(future.index)
     if known is not None and dates is not None and (known.tz is None) == (dates.tz is None):
         first = int((dates <= known[-1]).sum())
+        joined = pd.DatetimeIndex(known.append(dates[first : first + 1]))
+        if first_gap(joined[-20:]) == len(joined[-20:]) - 2 and first < len(dates):
+            last, start = row_labels(joined, [-2, -1])
+            raise InputError(f"exog starts at {start}, and must follow the sample's end, {last}")
     elif np.array_equal(future.values[: len(design.panel)], design.conditioning()):
         first = len(design.panel)
     if len(future) - first < steps:
