@@ -34,14 +34,23 @@ def planted_pairs(rng, name):
 
 
 def screens():
-    heading("shocks", "selects anything: AIC", "one lag", "of 30 planted", "others")
+    heading("shocks", "selects anything: AIC", "one lag")
     for name in BATTERY:
         rates = [
             percents(false_screens(name, 40 if (name, lags) == ("MA", 1) else 400, lags))
             for lags in (None, 1)
         ]
-        found = share(20, 2, lambda rng, _, name=name: planted_pairs(rng, name))
-        row(name, *rates, *found.round(1))
+        row(name, *rates)
+
+
+def planted():
+    def outcome(rng, name):
+        true, false = planted_pairs(rng, name)
+        return true / 30, false / max(true + false, 1)
+
+    heading("shocks", "planted pairs selected", "false share of those selected")
+    for name in ("plain", "GARCH"):
+        row(name, *map(percents, share(200, 2, lambda rng, _, name=name: outcome(rng, name))))
 
 
 def band_rate(name, samples, root=None, series=2, **options):
@@ -53,14 +62,14 @@ def band_rate(name, samples, root=None, series=2, **options):
 
 
 def band():
-    heading("500 rows, windows of 100", *BATTERY, "power (0.9)")
+    heading("500 rows, windows of 100", *BATTERY, "power (0.7)")
     for label, options in {
         "2 series": {},
         "3, expanding": {"series": 3, "expanding": True},
     }.items():
         rates = [band_rate(name, 2_000, **options) for name in BATTERY]
-        row(label, *map(percents, [*rates, band_rate("plain", 2_000, 0.9, **options)]))
+        row(label, *map(percents, [*rates, band_rate("plain", 2_000, 0.7, **options)]))
 
 
 if __name__ == "__main__":
-    run(screens, band)
+    run(screens, planted, band)

@@ -249,8 +249,10 @@ def _from_array(data: object, argument: str) -> np.ndarray[Any, Any]:
 
 def find_series(names: tuple[str, ...], given: object, argument: str) -> tuple[int, ...]:
     """The positions of the series in `given`, by name or by position from zero."""
+    if given is None:
+        return ()
     rows = []
-    for item in [] if given is None else several(argument, given, allow_empty=True):
+    for item in several(argument, given, allow_empty=True):
         if str(item) in names:
             rows.append(names.index(str(item)))
         elif isinstance(item, int | np.integer) and 0 <= item < len(names):

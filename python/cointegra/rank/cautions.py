@@ -29,11 +29,7 @@ def about_limit_law(
     design = regression.design
     found: list[tuple[str, type[Warning]]] = []
     if (level := likely_level(design, laws, sig_level)) > 2 * sig_level:
-        text = (
-            f"With {design.rows} observations for {design.p} series and k = {design.k}, the limit "
-            f"law is unreliable: this {percent(sig_level)} test may reject roughly {level:.0%} of "
-            'true nulls. Use inference="bootstrap".'
-        )
+        text = _short_sample_warning(design.rows, design.p, design.k, sig_level, level)
         found.append((text, SmallSampleWarning))
     if names := persistent_exog(design):
         text = (
@@ -44,6 +40,15 @@ def about_limit_law(
     if drift := missing_drift(regression):
         found.append((drift, UserWarning))
     return found
+
+
+@functools.lru_cache(maxsize=16)
+def _short_sample_warning(rows: int, p: int, k: int, sig_level: float, level: float) -> str:
+    return (
+        f"With {rows} observations for {p} series and k = {k}, the limit law is unreliable: this "
+        f"{percent(sig_level)} test may reject roughly {level:.0%} of true nulls. Use "
+        'inference="bootstrap".'
+    )
 
 
 def about_bootstrap(inference: Inference) -> list[str]:
