@@ -1,6 +1,8 @@
 """One test on one sample."""
 
+import contextlib
 import functools
+import io
 
 import cointegra as ci
 import cointhatemij
@@ -115,7 +117,8 @@ def breaks():
     def theirs(n=200):
         return cointhatemij.coint_hatemi_j(WALKS[:n, 0], WALKS[:n, 1:], trimm=0.1, verbose=False)
 
-    assert_allclose(search(60)()["Zt_min"], theirs(60)["Zt_min"], rtol=0.02)
+    with contextlib.redirect_stdout(io.StringIO()):
+        assert_allclose(search(60)()["Zt_min"], theirs(60)["Zt_min"], rtol=0.02)
     against((theirs, 1, 1), cases, rounds=3)
     report(
         "break search: 2,000 rows / 200",
