@@ -17,8 +17,8 @@ _DAY = pd.Timedelta(days=1)
 
 def _step(dates: pd.DatetimeIndex) -> Any:
     """The calendar's own rule where it has one, and else its usual step."""
-    if rule := dates.freq or (len(dates) > 2 and pd.infer_freq(dates)):
-        return to_offset(rule)
+    if rule := dates.freq or pd.DatetimeIndex(dates, freq="infer").freq:
+        return rule
     if months := months_apart(dates):
         if dates.is_month_end.all():
             return pd.offsets.MonthEnd(months)
