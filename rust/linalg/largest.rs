@@ -1,6 +1,7 @@
 //! The largest eigenvalues of many small positive semi-definite matrices, one in each lane.
 //!
-//! A step of the root finder waits on the one before, so the matrices take their steps in turns.
+//! Each step of a reduction, and of the root finder, waits on the one before. So the matrices
+//! take their steps in turns.
 
 use pulp::Simd;
 
@@ -8,6 +9,9 @@ use super::eigen::MAX_ITERATIONS;
 use super::matrix::{Matrix, dot};
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, Spread, buffer};
+
+/// Entries of the matrices that are reduced together, which must fit the first-level cache.
+const BATCH_ENTRIES: usize = 384;
 
 /// The characteristic polynomial of a tridiagonal matrix, in units of Gershgorin's bound, in which
 /// it can neither overflow nor underflow.
@@ -21,71 +25,117 @@ struct Polynomial<S: Simd> {
     converged: bool,
 }
 
+/// A matrix that waits to be made tridiagonal.
+struct Pending {
+    size: usize,
+    /// Where its triangle and its band end. What is left to reduce is always the end of both.
+    triangle_end: usize,
+    band_end: usize,
+}
+
 pub struct LargestRoots<S: Simd> {
     simd: S,
-    work: Buffer<Lanes<S>>,
-    corner: Buffer<Lanes<S>>,
+    /// The pending matrices' upper triangles, packed by rows.
+    triangles: Buffer<Lanes<S>>,
+    pending: Vec<Pending>,
     image: Buffer<Lanes<S>>,
     /// Each diagonal entry, with the square of the one beside it.
     bands: Buffer<[Lanes<S>; 2]>,
+    bands_used: usize,
     polynomials: Vec<Polynomial<S>>,
+}
+
+const fn triangle(size: usize) -> usize {
+    size * (size + 1) / 2
 }
 
 impl<S: Simd> LargestRoots<S> {
     pub fn new(simd: S, max_size: usize) -> Self {
         Self {
             simd,
-            work: Lanes::zeros(simd, max_size * max_size),
-            corner: Lanes::zeros(simd, WRITTEN_OUT * WRITTEN_OUT),
+            triangles: Lanes::zeros(simd, triangle(max_size).max(BATCH_ENTRIES)),
+            pending: Vec::new(),
             image: Lanes::zeros(simd, max_size),
             bands: buffer([Lanes::zero(simd); 2], 0),
+            bands_used: 0,
             polynomials: Vec::new(),
         }
     }
 
     /// Takes the leading `size` × `size` block, from its upper triangle.
     pub fn push(&mut self, matrix: &Matrix<S>, size: usize) {
-        let (simd, start) =
-            (self.simd, if self.polynomials.is_empty() { 0 } else { self.bands.len() });
-        self.bands.resize(start + size, [Lanes::zero(simd); 2]);
-        let (work, image, band) =
-            (&mut self.work[..], &mut self.image[..], &mut self.bands[start..]);
-        vectorized!(simd, {
-            let (mut source, mut stride) = (&matrix.entries[..], matrix.columns);
-            if size > WRITTEN_OUT {
-                for i in 0..size {
-                    work[i * size + i..(i + 1) * size].copy_from_slice(&matrix[i][i..size]);
+        let mut start = self.pending.last().map_or(0, |last| last.triangle_end);
+        if start + triangle(size) > self.triangles.len() {
+            self.reduce();
+            start = 0;
+        }
+        self.bands_used += size;
+        if self.bands.len() < self.bands_used {
+            self.bands.resize(self.bands_used, [Lanes::zero(self.simd); 2]);
+        }
+        let triangle_end = start + triangle(size);
+        self.pending.push(Pending { size, triangle_end, band_end: self.bands_used });
+        let target = &mut self.triangles[start..triangle_end];
+        macro_rules! by_size {
+            ($($size:literal)*) => {
+                match size {
+                    $($size => pack(matrix, $size, target),)*
+                    _ => pack(matrix, size, target),
                 }
-                for k in 0..size - WRITTEN_OUT {
-                    band[k] = reflect(&mut work[k * (size + 1)..], size, size - k, image);
-                }
-                (source, stride) = (&work[(size - WRITTEN_OUT) * (size + 1)..], size);
-            }
-            finish(source, stride, &mut self.corner, &mut band[size.saturating_sub(WRITTEN_OUT)..]);
+            };
+        }
+        vectorized!(self.simd, by_size!(1 2 3 4 5 6 7 8 9 10 11 12))
+    }
 
-            let (mut bound, mut previous) = (f64::MIN_POSITIVE.spread(simd), Lanes::zero(simd));
-            for [diagonal, square] in &*band {
-                let next = square.sqrt();
-                bound = bound.max(*diagonal + previous + next);
-                previous = next;
+    /// Turns the pending matrices into polynomials.
+    fn reduce(&mut self) {
+        let Self { simd, triangles, pending, image, bands, polynomials, .. } = self;
+        let (simd, zero, one) = (*simd, Lanes::zero(*simd), 1.0.spread(*simd));
+        let largest = pending.iter().map(|matrix| matrix.size).max().unwrap_or(0);
+        // The last steps are written out, so that their short loops have constant sizes.
+        macro_rules! by_size {
+            ($left:expr, $($size:literal)*) => {
+                match $left {
+                    $($size => vectorized!(
+                        simd,
+                        reflect_each(pending, triangles, bands, $size, &mut [zero; $size])
+                    ),)*
+                    left => vectorized!(simd, reflect_each(pending, triangles, bands, left, image)),
+                }
+            };
+        }
+        for left in (1..=largest).rev() {
+            by_size!(left, 1 2 3 4 5 6 7 8 9 10 11 12);
+        }
+        vectorized!(simd, {
+            for Pending { size, band_end, .. } in pending.drain(..) {
+                let band = &mut bands[band_end - size..band_end];
+                let (mut bound, mut previous) = (f64::MIN_POSITIVE.spread(simd), zero);
+                for [diagonal, square] in &*band {
+                    let next = square.sqrt();
+                    bound = bound.max(*diagonal + previous + next);
+                    previous = next;
+                }
+                let unit = bound.recip();
+                for [diagonal, square] in band {
+                    (*diagonal, *square) = (*diagonal * unit, *square * unit * unit);
+                }
+                polynomials.push(Polynomial {
+                    start: band_end - size,
+                    degree: size,
+                    bound,
+                    root: one,
+                    active: one,
+                    converged: size == 1,
+                });
             }
-            let (unit, one) = (bound.recip(), 1.0.spread(simd));
-            for [diagonal, square] in band {
-                (*diagonal, *square) = (*diagonal * unit, *square * unit * unit);
-            }
-            self.polynomials.push(Polynomial {
-                start,
-                degree: size,
-                bound,
-                root: one,
-                active: one,
-                converged: size == 1,
-            });
         })
     }
 
     /// The eigenvalues of all that were pushed, in their order.
     pub fn solve(&mut self) -> impl Iterator<Item = Lanes<S>> {
+        self.reduce();
+        self.bands_used = 0;
         vectorized!(self.simd, {
             for _ in 0..MAX_ITERATIONS {
                 let mut converged = true;
@@ -107,41 +157,45 @@ impl<S: Simd> LargestRoots<S> {
     }
 }
 
-/// The last steps of a reduction are written out, so that their short loops have constant sizes.
-const WRITTEN_OUT: usize = 12;
-
 #[inline(always)]
-fn finish<S: Simd>(
-    source: &[Lanes<S>],
-    stride: usize,
-    work: &mut [Lanes<S>],
-    band: &mut [[Lanes<S>; 2]],
-) {
-    let (size, zero) = (band.len(), Lanes::zero(source[0].simd));
-    let (work, mut image) = (&mut work[..WRITTEN_OUT * WRITTEN_OUT], [zero; WRITTEN_OUT]);
-    let corner = |size: usize| (WRITTEN_OUT - size) * (WRITTEN_OUT + 1);
-    macro_rules! steps {
-        ($($left:literal)*) => {
-            $(if $left <= size {
-                work[corner($left)..][..$left].copy_from_slice(&source[(size - $left) * (stride + 1)..][..$left]);
-            })*
-            $(if $left <= size {
-                band[size - $left] = reflect(&mut work[corner($left)..], WRITTEN_OUT, $left, &mut image);
-            })*
-        };
+fn pack<S: Simd>(matrix: &Matrix<S>, size: usize, target: &mut [Lanes<S>]) {
+    let target = &mut target[..triangle(size)];
+    for i in 0..size {
+        let (row, offset) = (&matrix[i][..size], row_offset(size, i));
+        for j in 0..size {
+            if j >= i {
+                target[offset + j] = row[j];
+            }
+        }
     }
-    steps!(12 11 10 9 8 7 6 5 4 3 2 1);
+}
+
+/// Entry (i, j) of a packed triangle is at this plus j.
+const fn row_offset(size: usize, i: usize) -> usize {
+    i * size - triangle(i)
+}
+
+/// One step for every matrix that has `left` rows left to reduce.
+#[inline(always)]
+fn reflect_each<S: Simd>(
+    pending: &[Pending],
+    triangles: &mut [Lanes<S>],
+    bands: &mut [[Lanes<S>; 2]],
+    left: usize,
+    image: &mut [Lanes<S>],
+) {
+    for matrix in pending {
+        if matrix.size >= left {
+            let rest = &mut triangles[matrix.triangle_end - triangle(left)..][..triangle(left)];
+            bands[matrix.band_end - left] = reflect(rest, left, image);
+        }
+    }
 }
 
 /// Householder's reflection A ← A − vw′ − wv′ of the rows after the first, with p = 2Av/v′v and
 /// w = p − (v′p/v′v)v. Returns the first diagonal entry, and the square of the one beside it.
 #[inline(always)]
-fn reflect<S: Simd>(
-    matrix: &mut [Lanes<S>],
-    stride: usize,
-    size: usize,
-    image: &mut [Lanes<S>],
-) -> [Lanes<S>; 2] {
+fn reflect<S: Simd>(matrix: &mut [Lanes<S>], size: usize, image: &mut [Lanes<S>]) -> [Lanes<S>; 2] {
     let (simd, diagonal, count) = (matrix[0].simd, matrix[0], size - 1);
     let (first, rest) = matrix.split_at_mut(size);
     let (v, w) = (&mut first[1..], &mut image[..count]);
@@ -149,7 +203,6 @@ fn reflect<S: Simd>(
     if count < 2 {
         return [diagonal, squared_norm];
     }
-    let rest = &mut rest[stride + 1 - size..];
     let norm = squared_norm.sqrt();
     let half_square = squared_norm.plus_product(norm, v[0].abs());
     let scale = half_square.above(0.0).select(half_square.recip(), 0.0);
@@ -157,7 +210,7 @@ fn reflect<S: Simd>(
 
     w.fill(Lanes::zero(simd));
     for i in 0..count {
-        let row = &rest[i * stride..][..count];
+        let row = &rest[row_offset(count, i)..][..count];
         let mut sum = w[i].plus_product(row[i], v[i]);
         for j in 0..count {
             if j > i {
@@ -172,7 +225,7 @@ fn reflect<S: Simd>(
         w[i] = w[i].minus_product(shift, v[i]);
     }
     for i in 0..count {
-        let row = &mut rest[i * stride..][..count];
+        let row = &mut rest[row_offset(count, i)..][..count];
         for j in 0..count {
             if j >= i {
                 row[j] = row[j].minus_product(v[i], w[j]).minus_product(w[i], v[j]);

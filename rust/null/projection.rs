@@ -10,7 +10,7 @@ use pulp::Simd;
 use super::integrals::Integrals;
 use super::terms::{Law, Term};
 use crate::error::{Result, require};
-use crate::linalg::matrix::{Matrix, subtract_multiple};
+use crate::linalg::matrix::{Matrix, reduce_row, subtract_multiple};
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
@@ -65,20 +65,24 @@ pub struct NullMatrix<S: Simd> {
     /// W′W over the rows taken so far; its diagonal alone where only traces are wanted.
     pub gram: Matrix<S>,
     diagonal_only: bool,
-    sums: Matrix<S>,
-    direction: Buffer<Lanes<S>>,
+    /// What is partialled out of the path's sums, each row with its weight: the law's directions,
+    /// and then the rows taken.
+    factor: Matrix<S>,
+    weights: Buffer<Lanes<S>>,
+    directions: usize,
     rows_taken: usize,
     rows_dropped: usize,
 }
 
 impl<S: Simd> NullMatrix<S> {
-    pub fn new(simd: S, dim: usize, diagonal_only: bool) -> Self {
+    pub fn new(simd: S, dim: usize, terms: usize, diagonal_only: bool) -> Self {
         Self {
             simd,
             gram: Matrix::zeros(simd, dim, dim),
             diagonal_only,
-            sums: Matrix::zeros(simd, dim, 2 * dim),
-            direction: Lanes::zeros(simd, 2 * dim),
+            factor: Matrix::zeros(simd, terms + dim, 2 * dim),
+            weights: Lanes::zeros(simd, terms + dim),
+            directions: 0,
             rows_taken: 0,
             rows_dropped: 0,
         }
@@ -87,45 +91,43 @@ impl<S: Simd> NullMatrix<S> {
     /// Starts on a new path or law, at dimension zero.
     pub fn start(&mut self, path: &Integrals<S>, projection: &Projection) {
         let (simd, dim) = (self.simd, path.dim);
+        self.directions = projection.directions.len();
         (self.rows_taken, self.rows_dropped) = (0, usize::from(projection.drops_last));
         vectorized!(simd, {
-            self.sums.entries.copy_from_slice(&path.stochastic.entries);
             self.gram.clear(simd);
-            for direction in &projection.directions {
-                self.direction.fill(Lanes::zero(simd));
+            for (position, direction) in projection.directions.iter().enumerate() {
+                let row = &mut self.factor[position];
+                row.fill(Lanes::zero(simd));
                 for (weights, from) in [(&direction.on_levels, 0), (&direction.on_increments, dim)]
                 {
                     for &(term, weight) in weights {
-                        let target = &mut self.direction[from..from + dim];
                         subtract_multiple(
-                            target,
+                            &mut row[from..from + dim],
                             (-weight).spread(simd),
                             &path.deterministic[term][from..],
                         );
                     }
                 }
-                self.sums.downdate(0, &self.direction, &self.direction);
+                self.weights[position] = 1.0.spread(simd);
                 if direction.restricted {
-                    add_row(
-                        &mut self.gram,
-                        &self.direction[dim..],
-                        1.0.spread(simd),
-                        self.diagonal_only,
-                    );
+                    add_row(&mut self.gram, &row[dim..], 1.0.spread(simd), self.diagonal_only);
                 }
             }
         })
     }
 
     /// Grows the matrix to dimension `dim` and returns its trace. G has `exogenous` more rows.
-    pub fn grow_to(&mut self, dim: usize, exogenous: usize) -> Lanes<S> {
+    pub fn grow_to(&mut self, path: &Integrals<S>, dim: usize, exogenous: usize) -> Lanes<S> {
         vectorized!(self.simd, {
             while self.rows_taken + self.rows_dropped < dim + exogenous {
-                let pivot = self.rows_taken;
-                let inverse = self.sums[pivot][pivot].recip();
-                self.sums.eliminate(pivot, inverse);
-                let row = &self.sums[pivot][self.sums.rows..];
-                add_row(&mut self.gram, row, inverse, self.diagonal_only);
+                let (pivot, width) = (self.rows_taken, self.factor.columns);
+                let position = self.directions + pivot;
+                let (done, rest) = self.factor.entries.split_at_mut(position * width);
+                let (row, start) = (&mut rest[pivot..width], &path.stochastic[pivot][pivot..]);
+                reduce_row(row, start, [(done, &self.weights[..position])], width);
+                self.weights[position] = row[0].recip();
+                let increments = &row[path.dim - pivot..];
+                add_row(&mut self.gram, increments, self.weights[position], self.diagonal_only);
                 self.rows_taken += 1;
             }
             let mut trace = Lanes::zero(self.simd);
@@ -139,8 +141,29 @@ impl<S: Simd> NullMatrix<S> {
 
 #[inline(always)]
 fn add_row<S: Simd>(gram: &mut Matrix<S>, row: &[Lanes<S>], weight: Lanes<S>, diagonal_only: bool) {
-    for i in 0..row.len() {
-        let end = if diagonal_only { i + 1 } else { row.len() };
-        subtract_multiple(&mut gram[i][i..end], -(row[i] * weight), &row[i..]);
+    // The printed tables go up to this dimension, and a constant size unrolls the short loops.
+    const TABLE: usize = 12;
+    if diagonal_only {
+        for i in 0..row.len() {
+            gram[i][i] = gram[i][i].plus_product(row[i] * weight, row[i]);
+        }
+    } else if row.len() == TABLE {
+        add_outer_product(&mut gram.entries, &row[..TABLE], weight);
+    } else {
+        add_outer_product(&mut gram.entries, row, weight);
+    }
+}
+
+#[inline(always)]
+fn add_outer_product<S: Simd>(upper: &mut [Lanes<S>], row: &[Lanes<S>], weight: Lanes<S>) {
+    let size = row.len();
+    let upper = &mut upper[..size * size];
+    for i in 0..size {
+        let (target, factor) = (&mut upper[i * size..][..size], row[i] * weight);
+        for j in 0..size {
+            if j >= i {
+                target[j] = target[j].plus_product(factor, row[j]);
+            }
+        }
     }
 }

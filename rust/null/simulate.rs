@@ -178,7 +178,7 @@ impl<'a> Sampler<'a> {
     fn worker<S: Simd>(&self, simd: S) -> Worker<S> {
         Worker {
             path: Integrals::new(simd, self.dim, self.terms),
-            matrix: NullMatrix::new(simd, self.dim, self.output == Output::Trace),
+            matrix: NullMatrix::new(simd, self.dim, self.terms, self.output == Output::Trace),
             solver: EigenSolver::new(simd, self.dim),
             roots: LargestRoots::new(simd, self.dim),
             places: Vec::new(),
@@ -219,7 +219,7 @@ impl<'a> Sampler<'a> {
                 if self.run.stopped() {
                     return;
                 }
-                values.push(matrix.grow_to(dim, self.plan.exogenous));
+                values.push(matrix.grow_to(path, dim, self.plan.exogenous));
                 if self.output != Output::Trace {
                     roots.push(&matrix.gram, dim);
                     places.push(values.len());
