@@ -105,3 +105,13 @@ def test_the_synthetic_yields_share_one_trend():
     assert ci.johansen(ci.sample_jgb_data(1_000), 1, "CNR", 2, sig_level=0.01).selected_rank == 5
     assert ci.sample_jgb_data().shape == (108, 6)
     assert ci.sample_jgb_data().attrs["source"] == "synthetic"
+
+
+def test_the_same_dates_in_different_units_are_one_index():
+    dates = pd.date_range("2000", periods=80)
+    y, x = np.random.default_rng(0).standard_normal((2, 80)).cumsum(axis=1)
+    dependent = pd.Series(y, dates.as_unit("us"))
+    found = ci.coint_engle_granger(dependent, pd.Series(x, dates.as_unit("ns")))
+    assert found.statistics["ADF"] == ci.coint_engle_granger(y, x).statistics["ADF"]
+    with pytest.raises(ci.InputError, match="share their index"):
+        ci.coint_engle_granger(dependent, pd.Series(x, dates.as_unit("ns").shift(1)))

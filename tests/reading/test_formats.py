@@ -108,7 +108,7 @@ def test_a_long_file_reads_exactly_whatever_surrounds_it(delimiter, decimal):
     text = data.to_csv(sep=delimiter, decimal=decimal)
     for content in (text, f"Prices\n\n{text}\nSource: none\n"):
         found = read(content.encode())
-        assert found.index.equals(data.index) and (found.to_numpy() == values).all()
+        assert (found.index == data.index).all() and (found.to_numpy() == values).all()
     lines = text.splitlines()
     lines[4_000] = lines[4_000].rpartition(delimiter)[0] + delimiter + "oops"
     with pytest.raises(ci.InputError, match="row 4001"):

@@ -95,7 +95,7 @@ def test_a_year_on_undated_rows_is_announced():
 
 def test_a_missing_code_in_single_precision():
     data = frame(DAYS).astype("float32")
-    data.iloc[0, 0] = -99.99
+    data.iloc[0, 0] = np.float32(-99.99)
     with pytest.raises(ci.InputError, match=r"-99\.99"):
         ci.read_table(saved(data, "to_parquet"))
     assert len(ci.read_table(saved(data, "to_parquet"), missing=[-99.99])) == 59

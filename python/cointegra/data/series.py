@@ -72,7 +72,9 @@ class Panel:
             ours, theirs = (
                 pd.RangeIndex(len(self)) if p.index is None else p.index for p in (self, other)
             )
-            if not ours.equals(theirs):
+            # To pandas 2.2, the same dates in different units are not `equals`.
+            both_stamped = ours.dtype.kind == theirs.dtype.kind == "M"
+            if not (ours.equals(theirs) or (both_stamped and (ours == theirs).all())):
                 raise InputError(f"{names} must share their index; align them first")
 
 
