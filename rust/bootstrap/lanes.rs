@@ -261,7 +261,7 @@ impl<'a, S: Simd> Worker<'a, S> {
                 }
             }
             if term < free {
-                moments.downdate(0, rotated, rotated);
+                moments.downdate(rotated, 1.0);
                 continue;
             }
             let row = lagged + term - free;

@@ -13,6 +13,19 @@ use crate::runtime::lanes::{Buffer, Lanes, Spread, buffer};
 /// Entries of the matrices that are reduced together, which must fit the first-level cache.
 const BATCH_ENTRIES: usize = 384;
 
+/// `vectorized!`, written out for each small `$size`, so that short loops have constant lengths.
+macro_rules! with_size {
+    ($simd:expr, $size:ident, $body:expr) => {
+        with_size!(@ $simd, $size, $body, 1 2 3 4 5 6 7 8 9 10 11 12)
+    };
+    (@ $simd:expr, $size:ident, $body:expr, $($value:literal)*) => {
+        match $size {
+            $($value => vectorized!($simd, { let $size = $value; $body }),)*
+            _ => vectorized!($simd, $body),
+        }
+    };
+}
+
 /// The characteristic polynomial of a tridiagonal matrix, in units of Gershgorin's bound, in which
 /// it can neither overflow nor underflow.
 struct Polynomial<S: Simd> {
@@ -76,15 +89,7 @@ impl<S: Simd> LargestRoots<S> {
         let triangle_end = start + triangle(size);
         self.pending.push(Pending { size, triangle_end, band_end: self.bands_used });
         let target = &mut self.triangles[start..triangle_end];
-        macro_rules! by_size {
-            ($($size:literal)*) => {
-                match size {
-                    $($size => pack(matrix, $size, target),)*
-                    _ => pack(matrix, size, target),
-                }
-            };
-        }
-        vectorized!(self.simd, by_size!(1 2 3 4 5 6 7 8 9 10 11 12))
+        with_size!(self.simd, size, pack(matrix, size, target))
     }
 
     /// Turns the pending matrices into polynomials.
@@ -92,20 +97,8 @@ impl<S: Simd> LargestRoots<S> {
         let Self { simd, triangles, pending, image, bands, polynomials, .. } = self;
         let (simd, zero, one) = (*simd, Lanes::zero(*simd), 1.0.spread(*simd));
         let largest = pending.iter().map(|matrix| matrix.size).max().unwrap_or(0);
-        // The last steps are written out, so that their short loops have constant sizes.
-        macro_rules! by_size {
-            ($left:expr, $($size:literal)*) => {
-                match $left {
-                    $($size => vectorized!(
-                        simd,
-                        reflect_each(pending, triangles, bands, $size, &mut [zero; $size])
-                    ),)*
-                    left => vectorized!(simd, reflect_each(pending, triangles, bands, left, image)),
-                }
-            };
-        }
         for left in (1..=largest).rev() {
-            by_size!(left, 1 2 3 4 5 6 7 8 9 10 11 12);
+            with_size!(simd, left, reflect_each(pending, triangles, bands, left, image));
         }
         vectorized!(simd, {
             for Pending { size, band_end, .. } in pending.drain(..) {
@@ -184,6 +177,9 @@ fn reflect_each<S: Simd>(
     left: usize,
     image: &mut [Lanes<S>],
 ) {
+    // A local array stays in registers.
+    let mut local = [image[0]; 12];
+    let image = if left <= local.len() { &mut local } else { image };
     for matrix in pending {
         if matrix.size >= left {
             let rest = &mut triangles[matrix.triangle_end - triangle(left)..][..triangle(left)];

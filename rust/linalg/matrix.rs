@@ -29,12 +29,10 @@ impl<S: Simd> Matrix<S> {
         self.entries[i.min(j) * self.columns + i.max(j)]
     }
 
-    /// Subtracts left·right′ from the upper triangle of the rows from `first` on.
+    /// Subtracts weight·vv′ from the upper triangle.
     #[inline(always)]
-    pub fn downdate(&mut self, first: usize, left: &[Lanes<S>], right: &[Lanes<S>]) {
-        for row in first..self.rows {
-            subtract_multiple(&mut self[row][row..], left[row], &right[row..]);
-        }
+    pub fn downdate(&mut self, v: &[Lanes<S>], weight: impl Spread<S>) {
+        downdate(&mut self.entries, self.rows, self.columns, v, weight);
     }
 
     /// Partials variable `pivot` out of the later rows. `inverse` is one over its diagonal
@@ -57,6 +55,21 @@ impl<S: Simd> IndexMut<usize> for Matrix<S> {
     #[inline(always)]
     fn index_mut(&mut self, row: usize) -> &mut Self::Output {
         &mut self.entries[row * self.columns..][..self.columns]
+    }
+}
+
+/// `Matrix::downdate` on a bare slice, for callers whose sizes are compile-time constants.
+#[inline(always)]
+pub fn downdate<S: Simd>(
+    entries: &mut [Lanes<S>],
+    rows: usize,
+    columns: usize,
+    v: &[Lanes<S>],
+    weight: impl Spread<S>,
+) {
+    let (entries, v) = (&mut entries[..rows * columns], &v[..columns]);
+    for i in 0..rows {
+        subtract_multiple(&mut entries[i * columns..][i..columns], v[i] * weight, &v[i..]);
     }
 }
 

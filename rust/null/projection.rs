@@ -10,7 +10,7 @@ use pulp::Simd;
 use super::integrals::Integrals;
 use super::terms::{Law, Term};
 use crate::error::{Result, require};
-use crate::linalg::matrix::{Matrix, reduce_row, subtract_multiple};
+use crate::linalg::matrix::{Matrix, downdate, reduce_row, subtract_multiple};
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
@@ -148,22 +148,8 @@ fn add_row<S: Simd>(gram: &mut Matrix<S>, row: &[Lanes<S>], weight: Lanes<S>, di
             gram[i][i] = gram[i][i].plus_product(row[i] * weight, row[i]);
         }
     } else if row.len() == TABLE {
-        add_outer_product(&mut gram.entries, &row[..TABLE], weight);
+        downdate(&mut gram.entries, TABLE, TABLE, row, -weight);
     } else {
-        add_outer_product(&mut gram.entries, row, weight);
-    }
-}
-
-#[inline(always)]
-fn add_outer_product<S: Simd>(upper: &mut [Lanes<S>], row: &[Lanes<S>], weight: Lanes<S>) {
-    let size = row.len();
-    let upper = &mut upper[..size * size];
-    for i in 0..size {
-        let (target, factor) = (&mut upper[i * size..][..size], row[i] * weight);
-        for j in 0..size {
-            if j >= i {
-                target[j] = target[j].plus_product(factor, row[j]);
-            }
-        }
+        gram.downdate(row, -weight);
     }
 }
