@@ -18,10 +18,10 @@ from cointegra import _core
 from loading import reading, start
 from many_tests import screens, windows
 from simulation import samplers, tables, threads
-from single_tests import analysis, breaks, one_fit, rank, single_equation
+from single_tests import analysis, breaks, one_break, one_fit, rank, single_equation
 from threadpoolctl import threadpool_info
 
-GROUPS = (one_fit, analysis, rank, single_equation, breaks, screens, windows)
+GROUPS = (one_fit, analysis, rank, single_equation, breaks, one_break, screens, windows)
 GROUPS += (samplers, threads, tables, start, reading)
 
 if __name__ == "__main__":

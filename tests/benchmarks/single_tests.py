@@ -128,3 +128,16 @@ def breaks():
     for n in (2_000, 20_000):
         call = f"ci.coint_hatemi_j(*np.random.randn(2, {n}), verbose=False, inference='table')"
         report_memory(f"search of {n:,} rows", call, "linear")
+
+
+def one_break():
+    def search(rows, regressors):
+        data = walks(rows, regressors + 1)
+        options = {"verbose": False, "inference": "table", "threads": THREADS}
+        return timer(lambda: ci.coint_gregory_hansen(data[:, 0], data[:, 1:], **options))
+
+    for regressors in (8, 10, 20):
+        times = medians([search(200_000, regressors), search(20_000, regressors)], 3)
+        report(
+            f"one-break search, {regressors} regressors: 200,000 rows / 20,000", *times, "linear"
+        )
