@@ -45,6 +45,32 @@ def test_child_processes_work_after_the_parent_has(method):
     assert result == ci.coint_hatemi_j(expected[:80].cumsum(), expected[80:160])
 
 
+def test_a_short_call_does_not_wait_for_another_threads_long_one():
+    script = (
+        f"{PRELUDE}import threading, time\n"
+        "short = lambda: ci.simulate_eigenvalues(3, model=0, n_sims=5_000, seed=1, threads=2)\n"
+        "alone = short()\n"
+        "endless = lambda: ci.simulate_critical_values(n_sims=10**10, threads=2)\n"
+        "threading.Thread(target=endless, daemon=True).start(); time.sleep(0.5)\n"
+        "print(np.array_equal(short(), alone))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], timeout=60).strip() == b"True"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="threads are listed in Linux's /proc")
+def test_small_calls_start_no_thread_and_larger_ones_share_one_pool():
+    script = (
+        f"{PRELUDE}import os\n"
+        "threads = lambda: set(os.listdir('/proc/self/task')); before = threads()\n"
+        "for rows in (25, 400, 400):\n"
+        "    y, x = w[:rows, :2].T\n"
+        "    ci.coint_hatemi_j(y, x, inference='table', verbose=False, threads=3)\n"
+        "    print(*sorted(threads() - before))"
+    )
+    small, first, second = subprocess.check_output([sys.executable, "-c", script]).splitlines()
+    assert small == b"" and len(first.split()) == 3 and second == first
+
+
 def test_calls_from_several_threads_equal_calls_in_turn():
     with ThreadPoolExecutor(6) as executor:
         together = list(executor.map(every_kernel, [1, 2, 3] * 4))
