@@ -62,7 +62,7 @@ def test_small_calls_start_no_thread_and_larger_ones_share_one_pool():
     script = (
         f"{PRELUDE}import os\n"
         "threads = lambda: set(os.listdir('/proc/self/task')); before = threads()\n"
-        "for rows in (25, 400, 400):\n"
+        "for rows in (30, 400, 400):\n"
         "    y, x = w[:rows, :2].T\n"
         "    ci.coint_hatemi_j(y, x, inference='table', verbose=False, threads=3)\n"
         "    print(*sorted(threads() - before))"

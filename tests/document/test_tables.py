@@ -6,8 +6,12 @@ import shutil
 import subprocess
 
 import cointegra as ci
+import docx
+import numpy as np
+import openpyxl
 import pytest
 from cointegra.document.content import fixed
+from cointegra.document.report import Picture
 
 NAMES = ["<script>alert(1)</script>", r"R&D_% \x{#}~^$", "[bold]é β", "=1+1"]
 KINDS = [
@@ -131,3 +135,39 @@ def test_the_latex_compiles_and_fits_the_page(results, tmp_path):
 
 def test_a_value_that_rounds_to_zero_has_no_sign():
     assert [fixed(4)(value) for value in (-1e-16, -0.0, -6e-5)] == ["0.0000", "0.0000", "-0.0001"]
+
+
+def word_cells(path):
+    return [
+        [[cell.text for cell in row.cells] for row in t.rows] for t in docx.Document(path).tables
+    ]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_word_has_every_cell_of_the_summary_in_real_tables(results, kind, tmp_path, monkeypatch):
+    # Drawing is slow, and has its own test.
+    monkeypatch.setattr(Picture, "image", "no figure")
+    results[kind].to_docx(tmp_path / "t.docx", "<w:b/> mine")
+    found = {
+        cell.replace("−", "-")
+        for table in word_cells(tmp_path / "t.docx")
+        for row in table
+        for cell in row
+    }
+    for table in results[kind]._display().tables:
+        assert {cell.replace("−", "-") for row in table.cells() for cell in row} <= found
+    assert docx.Document(tmp_path / "t.docx").paragraphs[0].text == "<w:b/> mine"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_excel_has_every_number_in_full_and_no_formula(results, kind, tmp_path):
+    results[kind].to_xlsx(tmp_path / "t.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells} == {"n", "s"}
+    numbers = np.array([c.value for c in cells if c.data_type == "n" and c.value is not None])
+    for table in results[kind]._document().tables:
+        for value in (value for record in table.records for value in record.values()):
+            if isinstance(value, float) and np.isfinite(value) and value:
+                # Excel's files keep 16 digits.
+                assert np.abs(numbers / value - 1).min() < 2e-15

@@ -6,6 +6,7 @@ import errno
 import os
 import secrets
 import shutil
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +16,17 @@ from .errors import InputError
 TEMPORARY_PREFIX = ".cointegra-partial-"
 # In seconds, between tries.
 _PAUSES = (0.01, 0.05, 0.2, 0.5, 1.0)
+
+
+def _is_held(path: Path) -> bool:
+    """Windows replaces no file that a program has open, and so refuses to rename it to itself."""
+    if sys.platform == "win32" and path.is_file():
+        try:
+            path.open("r+b").close()
+            _replace(path, path)
+        except PermissionError:
+            return True
+    return False
 
 
 def require_writable(name: str, path: Path) -> None:
@@ -28,6 +40,9 @@ def require_writable(name: str, path: Path) -> None:
             trial = path.resolve().with_name(f"{TEMPORARY_PREFIX}{secrets.token_hex(8)}")
             trial.touch(exist_ok=False)
             trial.unlink()
+        if _is_held(path):
+            advice = "close it there, or choose another name"
+            raise PermissionError(errno.EACCES, f"it is open in a program such as Excel; {advice}")
     except OSError as error:
         raise InputError(f"{name}: cannot write {path}: {error.strerror}") from None
 

@@ -6,44 +6,53 @@ import io
 import json
 import os
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
 
 from ..base.checks import choice, file_path
 from ..base.errors import InputError
 from ..base.files import require_writable, write_atomically
 from ..document import render
-from ..document.content import Document
+from ..document.content import Column, Document, Table, records_of
+from ..document.formats import FORMATS, OFFICE, format_of, rendered
+from ..document.report import Picture, Report
+from ..document.result import Result
 from .arguments import Arguments, Parser
-from .messages import as_flags
+from .messages import as_flags, notify
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_FORMATS = ("text", "json", "csv", "latex", "html")
 _FIGURES = (".png", ".pdf", ".svg")
-_SUFFIXES = {".json": "json", ".csv": "csv", ".tex": "latex", ".html": "html", ".htm": "html"}
+_FORMATS_OF_FLAGS = {
+    "table": ("csv", *OFFICE),
+    "caption": ("latex", "html", *OFFICE),
+    "label": ("latex",),
+}
 
 
 def add_output(parser: Parser, *, formats: bool = True, figure: bool = False) -> None:
     group = parser.add_argument_group("output")
     group.add_argument(
-        "-o", "--output", metavar="PATH", help="write here; a failed run leaves the file as it was"
+        "-o",
+        "--output",
+        metavar="PATH",
+        help="write here, such as out.docx or out.xlsx; a failed run leaves the file as it was",
     )
     if figure:
         group.add_argument("--plot", metavar="PATH", help="also draw a figure: .png, .pdf or .svg")
     if formats:
         group.add_argument(
             "--format",
-            choices=_FORMATS,
+            choices=FORMATS,
             type=str.lower,
             help="default: text, or what PATH's extension says",
         )
         group.add_argument(
-            "--table", metavar="NAME", help="the table for --format csv, by its name in the JSON"
+            "--table",
+            metavar="NAME",
+            help="one table for CSV, Word or Excel, by its name in the JSON",
         )
-        group.add_argument("--caption", help="for LaTeX and HTML")
+        group.add_argument("--caption", help="for LaTeX, HTML, Word and Excel")
         group.add_argument("--label", help="for LaTeX")
 
 
@@ -56,15 +65,22 @@ def _is_standard_output(path: Path) -> bool:
     return False
 
 
-def destination(arguments: Arguments) -> Path | None:
+def destination(arguments: Arguments, *, report: bool = False) -> Path | None:
+    """The file for the result, or for a `report`. What cannot be written is refused here."""
     if (figure := getattr(arguments, "plot", None)) is not None:
         choice("the extension of --plot", file_path("--plot", figure).suffix, _FIGURES)
         _checked("--plot", figure, arguments)
-    return (
-        None
-        if arguments.output in (None, "-")
-        else _checked("--output", arguments.output, arguments)
-    )
+    named = arguments.output not in (None, "-")
+    path = _checked("--output", arguments.output, arguments) if named else None
+    chosen = _format(arguments, path, report)
+    for flag, formats in _FORMATS_OF_FLAGS.items():
+        if getattr(arguments, flag, None) is None:
+            continue
+        if report and flag == "table":
+            raise InputError("--table picks from one result, and a report has many; leave it out")
+        if chosen not in formats:
+            notify(f"warning: --{flag} has no effect on {chosen}; it is for {', '.join(formats)}")
+    return path
 
 
 def _checked(flag: str, name: str, arguments: Arguments) -> Path | None:
@@ -78,42 +94,50 @@ def _checked(flag: str, name: str, arguments: Arguments) -> Path | None:
     return path
 
 
-def write(content: str, path: Path | None) -> None:
-    content = content if content.endswith("\n") else content + "\n"
-    if path is None:
-        sys.stdout.write(content)
-    elif path.exists() and (
+def write(content: str | bytes, path: Path | None) -> None:
+    if isinstance(content, str):
+        content = content if content.endswith("\n") else content + "\n"
+        if path is None:
+            sys.stdout.write(content)
+            return
+        content = content.encode("utf-8", "replace")
+    assert path is not None, "a binary format without a file is refused before the run"
+    if path.exists() and (
         not path.is_file() or path.parent == Path("/dev/fd") or path == Path("/dev/stderr")
     ):
         # A device or a pipe cannot be replaced by a rename.
-        with path.open("a", encoding="utf-8", errors="replace") as file:
+        with path.open("ab") as file:
             file.write(content)
     else:
-        write_atomically(path.resolve(), content.encode("utf-8", "replace"))
+        write_atomically(path.resolve(), content)
 
 
-def _format(arguments: Arguments, path: Path | None) -> str:
-    return arguments.format or _SUFFIXES.get(path.suffix.lower() if path else "", "text")
+def _format(arguments: Arguments, path: Path | None, report: bool = False) -> str:
+    return format_of("--output", path, getattr(arguments, "format", None), report)
 
 
-class _Drawable(Protocol):
-    def _document(self) -> Document: ...
-    def _display(self) -> Document: ...
-    def plot(self) -> Figure: ...
-
-
-def emit_result(result: _Drawable, arguments: Arguments, path: Path | None) -> None:
-    """For results that may be too long to read, and that have a figure."""
-    whole = _format(arguments, path) in ("json", "csv")
-    emit(result._document() if whole else result._display(), arguments, path)
-    if arguments.plot is not None:
+def emit_result(result: Result, arguments: Arguments, path: Path | None) -> None:
+    """A result with its figure, shortened where people would find it too long to read."""
+    chosen = _format(arguments, path)
+    whole = chosen in ("json", "csv", "xlsx")
+    pictures = result._pictures() if chosen == "docx" else []
+    emit(result._document() if whole else result._display(), arguments, path, pictures)
+    if getattr(arguments, "plot", None) is not None:
         os.environ["MPLBACKEND"] = "agg"
         target, buffer = file_path("--plot", arguments.plot), io.BytesIO()
-        result.plot().savefig(buffer, format=target.suffix[1:].lower(), dpi=200)
+        figure = result.plot()  # type: ignore[attr-defined]
+        figure.savefig(buffer, format=target.suffix[1:].lower(), dpi=200)
         write_atomically(target.resolve(), buffer.getvalue())
 
 
-def emit(document: Document, arguments: Arguments, path: Path | None) -> None:
+def emit(
+    document: Document, arguments: Arguments, path: Path | None, pictures: Sequence[Picture] = ()
+) -> None:
+    if (chosen := _format(arguments, path)) in OFFICE:
+        if arguments.table is not None:
+            document = replace(document, tables=[render.named_table(document, arguments.table)])
+        emit_report(Report.of(document, pictures), arguments, path)
+        return
     document = document.reworded(as_flags)
     renderers = {
         "text": lambda: render.text(document),
@@ -122,4 +146,32 @@ def emit(document: Document, arguments: Arguments, path: Path | None) -> None:
         "latex": lambda: render.latex(document, arguments.caption, arguments.label),
         "html": lambda: '<meta charset="utf-8">\n' + render.html(document, arguments.caption),
     }
-    write(renderers[_format(arguments, path)](), path)
+    write(renderers[chosen](), path)
+
+
+def emit_report(report: Report, arguments: Arguments, path: Path | None) -> None:
+    os.environ["MPLBACKEND"] = "agg"
+    report = replace(report, title=getattr(arguments, "caption", None) or report.title)
+    chosen, label = _format(arguments, path, report=True), getattr(arguments, "label", None)
+    write(rendered(report.reworded(as_flags), chosen, label), path)
+
+
+def emit_data(name: str, csv: str, arguments: Arguments, path: Path | None) -> None:
+    """A data set: its CSV as it stands, or its table in Word or Excel."""
+    if (chosen := _format(arguments, path)) not in OFFICE:
+        write(csv, path)
+        return
+    import pandas as pd
+
+    from ..document.excel import data_xlsx
+
+    frame = pd.read_csv(io.StringIO(csv), float_precision="round_trip")
+    columns = [
+        Column(key, key, None if frame[key].dtype.kind == "O" else str) for key in frame.columns
+    ]
+    table = Table(name, "", columns, records_of(frame))
+    if chosen == "xlsx":
+        write(data_xlsx(table), path)
+    else:
+        document = Document(name, tables=[replace(table, title=name)])
+        emit_report(Report.of(document), arguments, path)

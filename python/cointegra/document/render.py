@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _WIDTH = 88
 
 
-def _wrapped(paragraph: str, indent: str = "") -> str:
+def wrapped(paragraph: str, indent: str = "") -> str:
     return textwrap.fill(
         escaping.plain(paragraph),
         _WIDTH,
@@ -47,21 +47,21 @@ def _text_table(table: Table) -> str:
         )
         lines.append(("  ".join(cells) + " *" * marked).rstrip())
     lines.insert(1, "-" * (sum(widths) + 2 * len(widths) - 2))
-    return "\n".join(filter(None, [escaping.plain(table.title), *lines, _wrapped(table.note)]))
+    return "\n".join(filter(None, [escaping.plain(table.title), *lines, wrapped(table.note)]))
 
 
 def text(document: Document) -> str:
     title = escaping.plain(document.title)
     width = max((len(label) for label, _ in document.facts), default=0) + 2
     facts = [
-        _wrapped(f"{label + ':':{width}}{value}", " " * width) for label, value in document.facts
+        wrapped(f"{label + ':':{width}}{value}", " " * width) for label, value in document.facts
     ]
     blocks = [
         "\n".join(filter(None, [title, "=" * len(title), *facts])),
         *(_text_table(page) for table in document.tables for page in table.pages()),
-        "\n".join(_wrapped(equation, "      ") for equation in document.equations),
-        *(_wrapped(f"Note: {note}") for note in document.notes),
-        _wrapped(document.verdict),
+        "\n".join(wrapped(equation, "      ") for equation in document.equations),
+        *(wrapped(f"Note: {note}") for note in document.notes),
+        wrapped(document.verdict),
     ]
     return "\n\n".join(filter(None, blocks))
 
@@ -129,25 +129,29 @@ def html(document: Document, caption: str | None = None) -> str:
     return templates().get_template("fragment.html").render(document=document, caption=caption)
 
 
-def csv(document: Document, name: str | None = None) -> str:
+def named_table(document: Document, name: str | None) -> Table:
     names = [table.name.lower() for table in document.tables]
-    table = document.tables[0 if name is None else names.index(choice("table", name, names))]
+    return document.tables[0 if name is None else names.index(choice("table", name, names))]
+
+
+def csv(document: Document, name: str | None = None) -> str:
+    table = named_table(document, name)
     keys = list(table.records[0]) if table.records else [column.key for column in table.columns]
     buffer = io.StringIO()
-    rows = [keys, *([_plain(record[key]) for key in keys] for record in table.records)]
+    rows = [keys, *([plain_value(record[key]) for key in keys] for record in table.records)]
     csv_format.writer(buffer, lineterminator="\n").writerows(
         map(escaping.spreadsheet, row) for row in rows
     )
     return buffer.getvalue()
 
 
-def _plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain_value(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain_value(item) for item in value]
     return None if is_blank(value) else value
 
 
@@ -160,7 +164,7 @@ def plain_data(document: Document) -> dict[str, Any]:
         "notes": document.notes,
         "verdict": document.verdict,
     }
-    return {key: _plain(value) for key, value in content.items()}
+    return {key: plain_value(value) for key, value in content.items()}
 
 
 def print_rich(document: Document) -> None:
