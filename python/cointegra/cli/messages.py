@@ -12,7 +12,8 @@ _KEYWORDS = (
     "breaks|bwl|case|columns|date_column|decimal|delimiter|encoding|end|exclude|exog|fdr|gaps|"
     "grid_size|header|ic|inference|k|k_max|keep_draws|lags|level|max_lags|max_order|min_rows|"
     "missing|model|n|n_boot|n_max|n_sims|normalize|order|p_d|period|pmax|rank|seasons|seed|sheet|"
-    "sig_level|start|statistic|step|steps|store|threads|top|trend|trimm|varm|weakly_exogenous|window"
+    "sig_level|start|statistic|step|steps|store|threads|top|time|trend|trimm|unit|units|varm|"
+    "weakly_exogenous|window"
 )
 _COMPOUNDS = "|".join(word for word in _KEYWORDS.split("|") if "_" in word)
 _COMMANDS = {
@@ -20,6 +21,7 @@ _COMMANDS = {
     "coint_gregory_hansen": "breaks --breaks 1",
     "coint_hatemi_j": "breaks",
     "johansen": "rank",
+    "read_panel": "panel",
     "unit_root": "unit-root",
 }
 _ADVICE = re.compile(
@@ -27,7 +29,7 @@ _ADVICE = re.compile(
     r"(?<!\w)'[^']*'(?!\w)|\S*[/\\]\S*"
     rf"|`(?P<function>{'|'.join(_COMMANDS)})`"
     r"|\bdayfirst=(?P<dayfirst>True|False)"
-    rf"""|(?<![\w-])(?P<keyword>{_KEYWORDS})=(?P<value>"[^"]*"|'[^']*'|\[[^]]*]|[\w-]*)"""
+    rf"""|(?<![\w-])(?P<keyword>{_KEYWORDS})=(?P<value>"[^"]*"|'[^']*'|\[(?:'[^']*'|"[^"]*"|[^]])*]|[\w-]*)"""
     rf"|(?:^|(?<=^error: ))(?P<subject>{_KEYWORDS})(?=:| must| needs?| may| \()"
     rf"|(?<![\w-])(?P<compound>{_COMPOUNDS})\b(?!\.\w)"
 )

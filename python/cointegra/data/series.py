@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -15,8 +15,10 @@ import pandas as pd
 
 from ..base.checks import Floats, several, shown
 from ..base.dates import row_labels
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from ..base.pickles import stored
+from ..reading.completeness import counted
+from ..reading.names import listing
 from .calendars import check_index
 
 # Squares of values beyond these bounds leave the range of a double.
@@ -35,6 +37,10 @@ class Panel:
     # None where the rows are merely numbered from zero.
     index: pd.Index[Any] | None
     from_pandas: bool
+    # The incomplete rows that were trimmed from the start and from the end of the user's frame.
+    trimmed: tuple[int, int] = (0, 0)
+    # Which series cost the others some rows, to follow any complaint of too few.
+    why_short: str = ""
 
     def __len__(self) -> int:
         return len(self.values)
@@ -47,7 +53,7 @@ class Panel:
 
     def select(self, columns: list[int]) -> Panel:
         names = tuple(self.names[column] for column in columns)
-        return Panel(self.values[:, columns].copy(), names, self.index, self.from_pandas)
+        return replace(self, values=self.values[:, columns].copy(), names=names)
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame(self.values, index=self.index, columns=list(self.names))
@@ -63,6 +69,39 @@ class Panel:
             raise InputError(
                 f"{argument}: column {name!r} varies by less than {_SMALLEST:g}; rescale it"
             )
+
+    def aligned(self, other: Panel, names: str) -> tuple[Panel, Panel]:
+        """Both on the rows that neither had trimmed. They must have started as the same rows."""
+        ours, theirs = self, other
+        if self.trimmed != other.trimmed and len(self) + sum(self.trimmed) == len(other) + sum(
+            other.trimmed
+        ):
+            start, end = map(max, self.trimmed, other.trimmed)
+            why = "".join(dict.fromkeys([self.why_short, other.why_short]))
+            ours, theirs = (panel._trimmed_to(start, end, why) for panel in (self, other))
+            if len(ours) < 2:
+                raise InputError(f"{names} have too few rows in common{why}")
+        ours.require_same_rows(theirs, names)
+        return ours, theirs
+
+    def beside(self, other: Panel, names: str) -> Panel:
+        """Its series and then the other's, on their common rows."""
+        left, right = self.aligned(other, names)
+        return Panel(
+            np.hstack([left.values, right.values]),
+            left.names + right.names,
+            right.index if left.index is None else left.index,
+            False,
+            max(left.trimmed, right.trimmed),
+            left.why_short or right.why_short,
+        )
+
+    def _trimmed_to(self, start: int, end: int, why: str) -> Panel:
+        rows = slice(start - self.trimmed[0], max(len(self) - (end - self.trimmed[1]), 0))
+        index = self.labels[rows] if self.from_pandas or self.index is not None else None
+        if self.index is None and rows.start == 0:
+            index = None
+        return Panel(self.values[rows], self.names, index, self.from_pandas, (start, end), why)
 
     def require_same_rows(self, other: Panel, names: str) -> None:
         if len(self) != len(other):
@@ -127,21 +166,29 @@ def as_frame(data: object, argument: str = "data") -> pd.DataFrame:
     return pd.DataFrame(cells, columns=_numbered("x", cells.shape[1]), copy=False)
 
 
-def as_panel(data: object, argument: str = "data", prefix: str = "x", shortest: int = 2) -> Panel:
-    """Unnamed columns are called `prefix` and a number. The input is copied, never changed."""
+def as_panel(
+    data: object, argument: str = "data", prefix: str = "x", shortest: int = 2, trims: bool = True
+) -> Panel:
+    """Unnamed columns are called `prefix` and a number. The input is copied, never changed. If it
+    `trims`, a frame loses its incomplete first and last rows, with a warning."""
     if type(data) is np.ndarray and _is_plain(data):
         return Panel(data.copy(), _numbered(prefix, data.shape[1]), None, False)
     if isinstance(data, Panel):
         return data
     from_pandas = isinstance(data, pd.DataFrame | pd.Series)
-    names, index = None, None
+    names, index, why_short = None, None, ""
     data = _unpacked(data, argument, prefix)
     if isinstance(data, pd.DataFrame):
         cells, names, index = _from_pandas(data, argument)
+        if cause := data.attrs.get("shortened"):
+            why_short = f". Rows were lost in reading, because {cause}"
     else:
+        trims = False
         cells = _from_array(data, argument)
     if cells.shape[0] < shortest or cells.shape[1] == 0:
-        raise InputError(f"{argument} has too few rows or no column: its shape is {cells.shape}")
+        raise InputError(
+            f"{argument} has too few rows or no column: its shape is {cells.shape}{why_short}"
+        )
     if cells.shape[1] > _MAX_COLUMNS:
         raise InputError(
             f"{argument} has {cells.shape[1]:,} columns; put series in columns and dates in rows"
@@ -167,13 +214,42 @@ def as_panel(data: object, argument: str = "data", prefix: str = "x", shortest: 
                     f"{place(row, column)} holds {shown(cell)}, which is not a usable number"
                 )
     values = np.array(cells, dtype=np.float64, order="C")
-    if not _is_plain(values) and not np.abs(values).max() < _LARGEST:
-        row, column = (int(i) for i in np.argwhere(~(np.abs(values) < _LARGEST))[0])
-        if np.isnan(values[row, column]):
-            raise InputError(f"{place(row, column)} is missing; fill it, or cut the sample there")
-        fault = "infinite" if np.isinf(values[row, column]) else f"beyond {_LARGEST:g}"
-        raise InputError(f"{place(row, column)} is {fault}; correct or rescale it")
-    return Panel(values, names, index, from_pandas)
+    panel = Panel(values, names, index, from_pandas, (0, 0), why_short)
+    if _is_plain(values) or np.abs(values).max() < _LARGEST:
+        return panel
+    panel = _without_missing_ends(panel, argument, shortest) if trims else panel
+    for row, column in np.argwhere(~(np.abs(panel.values) < _LARGEST))[:1].tolist():
+        value, where = panel.values[row, column], place(row + panel.trimmed[0], column)
+        if np.isnan(value):
+            raise InputError(f"{where} is missing; fill it, or cut the sample there")
+        fault = "infinite" if np.isinf(value) else f"beyond {_LARGEST:g}"
+        raise InputError(f"{where} is {fault}; correct or rescale it")
+    ends = [
+        f"{counted(count, 'incomplete row')} at the {end}"
+        for count, end in zip(panel.trimmed, ("start", "end"))
+        if count
+    ]
+    warn(f"{argument}: trimmed {' and '.join(ends)}, {panel.why_short.partition(', ')[2]}")
+    return panel
+
+
+def _without_missing_ends(panel: Panel, argument: str, shortest: int) -> Panel:
+    absent = np.isnan(panel.values)
+    complete = np.flatnonzero(~absent.any(axis=1))
+    if len(complete) == 0:
+        sparsest = panel.names[int(absent.sum(axis=0).argmax())]
+        raise InputError(
+            f"{argument}: no row is complete, and column {sparsest!r} is missing most often; "
+            "leave it out"
+        )
+    start, end = int(complete[0]), len(panel) - 1 - int(complete[-1])
+    lacking = absent[:start].sum(axis=0) + absent[len(panel) - end :].sum(axis=0)
+    order = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking)]
+    names = listing((repr(panel.names[column]) for column in order), 10)
+    why = f". Rows were trimmed, because values are missing in {names}"
+    if len(panel) - start - end < shortest:
+        raise InputError(f"{argument} has too few rows: {len(complete)}{why}")
+    return panel._trimmed_to(start, end, why)
 
 
 def as_single_series(data: object, argument: str = "y") -> Panel:
@@ -181,7 +257,7 @@ def as_single_series(data: object, argument: str = "y") -> Panel:
     if len(panel.names) > 1:
         raise InputError(f"{argument} must be one series, not {len(panel.names)}")
     if panel.names == (f"{argument}1",) and not panel.from_pandas:
-        return Panel(panel.values, (argument,), panel.index, False)
+        return replace(panel, names=(argument,))
     return panel
 
 
@@ -198,7 +274,7 @@ def as_named_rows(data: object, names: tuple[str, ...], argument: str) -> Panel:
     elif not isinstance(table.columns, pd.RangeIndex) and not all(map(_UNNAMED.fullmatch, names)):
         absent = next(name for name in names if name not in given)
         raise InputError(f"{argument} has no column {absent!r}; it needs {', '.join(names)}")
-    panel = as_panel(table, argument, shortest=1)
+    panel = as_panel(table, argument, shortest=1, trims=False)
     if len(panel.names) != len(names):
         raise InputError(
             f"{argument} needs a column for each of {', '.join(names)}, and has {len(panel.names)}"

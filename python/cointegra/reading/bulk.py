@@ -146,8 +146,8 @@ def read_in_bulk(
             kinds = np.full(len(rows), Kind.DATE, np.int8)
             columns.append(RawColumn(sampled.name, position, values, kinds, rows))
         elif sampled is not None or frame[position].notna().any():
-            columns.append(
-                RawColumn.of(sampled.name if sampled else "", position, values, rows, missing)
-            )
+            column = RawColumn.of(sampled.name if sampled else "", position, values, rows, missing)
+            column.labels = sampled.labels if sampled else ()
+            columns.append(column)
     notices += found
     return RawTable(columns, "text", delimiter, mark)

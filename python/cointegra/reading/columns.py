@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import functools
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base.checks import Floats, shown
+from ..base.checks import Floats
 from ..base.errors import InputError
 from .cells import Cell, Kind, as_text, kind_of, tidy
 
 Kinds: TypeAlias = NDArray[np.int8]
 Positions: TypeAlias = NDArray[np.intp]
+# Pairs of a heading, such as "Country Code", and one series' label under it.
+Labels: TypeAlias = tuple[tuple[str, str], ...]
 
+# The heading of the label that a long table's column gives to all its series.
+OWN_NAME = ""
+VALUE_NAME = re.compile(r"(obs(ervation)?[ _.]?)?(values?|valor|valeur|valore|wert)", re.IGNORECASE)
 MAX_CELLS = 10_000_000
 YEAR_NAME = re.compile(r"years?|yr|jahr|ann[ée]e|a[ñn]o|anno|år", re.IGNORECASE)
 DAY_NAME = re.compile(r"d|day|tag|jour", re.IGNORECASE)
@@ -48,6 +53,8 @@ class Grid:
     ) -> None:
         kept = [i for i, row in enumerate(rows) if any(cell != "" for cell in row)]
         self.missing, self.delimiter = missing, delimiter
+        # What else the file calls the series in each column.
+        self.labels: dict[int, Labels] = {}
         self.numbers = np.array([numbers[i] for i in kept], np.intp)
         self.widths = [len(rows[i]) for i in kept]
         shape = len(kept), max(self.widths, default=0)
@@ -81,6 +88,11 @@ class RawColumn:
     kinds: Kinds
     # Each cell's row in the file.
     rows: Positions
+    labels: Labels = ()
+    # What its codes stand for, where the file says.
+    meanings: dict[str, str] = field(default_factory=dict)
+    # The notice for a column that is read only on request.
+    aside: str = ""
 
     @classmethod
     def of(
@@ -106,6 +118,9 @@ class RawColumn:
     @property
     def label(self) -> str:
         return f"column {self.name!r}" if self.name else f"column {self.position + 1}"
+
+    def renamed(self, name: str) -> RawColumn:
+        return replace(self, name=name)
 
     def place(self, position: int) -> str:
         return f"row {self.rows[position]}, {self.label}"
@@ -155,19 +170,3 @@ def is_code(values: Floats, code: float) -> NDArray[np.bool_]:
     with np.errstate(over="ignore"):
         found: NDArray[np.bool_] = (values == code) | (values == float(np.float32(code)))
     return found
-
-
-def match_name(names: list[str], wanted: object) -> int:
-    """The position of a name, ignoring stray spaces and, unless that is ambiguous, letter case."""
-    text = tidy(str(wanted))
-    matches = [i for i, name in enumerate(names) if name == text]
-    matches = matches or [i for i, name in enumerate(names) if name.casefold() == text.casefold()]
-    if len(matches) > 1:
-        raise InputError(
-            f"{len(matches)} columns are named {text!r}; rename them, or drop them with exclude="
-        )
-    if not matches:
-        known = [name for name in names if name]
-        listing = ", ".join(known[:40]) + ", ..." * (len(known) > 40)
-        raise InputError(f"there is no column {shown(wanted)}; the columns are {listing}")
-    return matches[0]

@@ -304,7 +304,7 @@ def day_numbers(values: Floats, source: str, notices: list[str]) -> pd.DatetimeI
         return (
             name == "Excel" or dates.year.max() <= dt.date.today().year + 10,
             enough and bool(dates.is_month_start.all() or dates.is_month_end.all()),
-            bool(daily and (dates.dayofweek < 5).all()),
+            bool(daily and (dates.day_of_week < 5).all()),
             name == ("Stata" if stata else "Excel"),
         )
 

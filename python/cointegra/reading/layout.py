@@ -12,6 +12,7 @@ from .blocks import NumberBlock, dated_block
 from .cells import YEAR, Kind, as_text, match_date, part_of_year
 from .columns import DAY_NAME, YEAR_NAME, Grid, RawColumn
 from .headers import dated_names
+from .names import distinguishing
 
 _PERIOD_HEADING = re.compile(rf"(?:X|YR?|FY ?)?({YEAR.pattern})(?: \[.*])?")
 _FEWEST_PERIODS = 4
@@ -45,18 +46,6 @@ def _carry_years(grid: Grid) -> None:
                     grid.put(row, other, "")
 
 
-def distinguishing(labels: list[list[str]]) -> list[str]:
-    """Names from the fewest of these columns of labels that tell the rows apart."""
-    count = len(labels[0])
-    if alone := next((column for column in labels if len(set(column)) == count), None):
-        return alone
-    names = [""] * count
-    for column in labels:
-        longer = [f"{name} {label}".strip() for name, label in zip(names, column)]
-        names = longer if len(set(longer)) > len(set(names)) else names
-    return names
-
-
 def _periods_across(grid: Grid, row: int) -> dict[int, str]:
     """The headings by column, if this row is a run of periods."""
     found, year = {}, ""
@@ -78,6 +67,23 @@ def _periods_across(grid: Grid, row: int) -> dict[int, str]:
     return {} if len(set(found.values())) < max(_FEWEST_PERIODS, len(found)) or irregular else found
 
 
+def _row_labels(grid: Grid, header: int, rows: list[int], width: int) -> dict[str, list[str]]:
+    """The labels in the first columns by heading, with those that are numbers last."""
+    labels: dict[str, list[str]] = {}
+    for column in range(width):
+        texts = [as_text(cell) for cell in grid.cells[rows, column]]
+        heading = as_text(grid.cells[header, column])
+        # Several dimensions may share one cell, under a heading that lists them.
+        packed = "," in heading and all(text.count(",") == heading.count(",") for text in texts)
+        parts = zip(heading.split(","), zip(*(text.split(",") for text in texts)))
+        for name, part in parts if packed else [(heading, tuple(texts))]:
+            name = name.partition("\\")[0]
+            labels[name if name and name not in labels else f"column {len(labels) + 1}"] = list(
+                part
+            )
+    return dict(sorted(labels.items(), key=lambda item: all(map(str.isdecimal, item[1]))))
+
+
 def _transposed(grid: Grid, notices: list[str]) -> Grid | None:
     """A table with time across the columns, turned on its side."""
     numeric = grid.kinds == Kind.NUMBER
@@ -93,22 +99,17 @@ def _transposed(grid: Grid, notices: list[str]) -> Grid | None:
             rows += [below] * bool(numeric[below, columns].any())
         if not rows:
             return None
-        labels: list[list[str]] = []
-        for column in range(columns[0]):
-            texts = [as_text(cell) for cell in grid.cells[rows, column]]
-            # Several dimensions may share one cell, under a heading that lists them.
-            commas = as_text(grid.cells[row, column]).count(",")
-            packed = commas and all(text.count(",") == commas for text in texts)
-            parts = [list(part) for part in zip(*(text.split(",") for text in texts))]
-            labels += parts if packed else [texts]
-        labels.sort(key=lambda texts: all(text.isdecimal() for text in texts))
-        names = distinguishing(labels) if labels else [""] * len(rows)
+        labels = _row_labels(grid, row, rows, columns[0])
+        names = distinguishing(list(labels.values())) if labels else [""] * len(rows)
         notices.append(
             f"the dates run across row {grid.numbers[row]}, so each row below it was read as a "
             "series; row numbers in messages count the file's columns"
         )
         body = [[period, *grid.cells[rows, column]] for column, period in periods.items()]
-        return Grid([["date", *names], *body], [0, *(c + 1 for c in columns)], grid.missing)
+        turned = Grid([["date", *names], *body], [0, *(c + 1 for c in columns)], grid.missing)
+        for position, texts in enumerate(zip(*labels.values()), 1):
+            turned.labels[position] = tuple(pair for pair in zip(labels, texts) if pair[1])
+        return turned
     return None
 
 
@@ -191,7 +192,14 @@ def find_columns(grid: Grid, header: object, notices: list[str]) -> list[RawColu
                 names[key + 1], kinds[0, key - 1] = cells[0, key - 1], Kind.EMPTY
         notices += ["found no header, so the series are named x1, x2, ..."] * (not any(names))
     return [
-        RawColumn(name, position, cells[:, position], kinds[:, position], numbers)
+        RawColumn(
+            name,
+            position,
+            cells[:, position],
+            kinds[:, position],
+            numbers,
+            grid.labels.get(position, ()),
+        )
         for position, name in enumerate(names)
         if kinds[:, position].any() or (name and not YEAR_NAME.fullmatch(name))
     ]

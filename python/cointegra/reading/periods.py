@@ -7,6 +7,7 @@ import re
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..base.checks import shown
 from ..base.dates import months_apart
@@ -65,9 +66,33 @@ def rows_within(stamps: Stamps | None, count: int, value: object, name: str) -> 
     return range(int((dates < opening).sum()), int((dates < closing).sum()))
 
 
+def _period(name: str, value: object) -> int:
+    if not re.fullmatch(r"-?[0-9]{1,18}", str(value).strip()):
+        raise InputError(
+            f"{name} must be a period's number, as the data have no dates, not {shown(value)}"
+        )
+    return int(str(value))
+
+
 def rows_between(
-    stamps: Stamps | None, count: int, start: object, end: object, notices: list[str]
+    stamps: Stamps | None,
+    count: int,
+    start: object,
+    end: object,
+    notices: list[str],
+    periods: NDArray[np.int64] | None = None,
 ) -> slice:
+    """Where the file numbers its `periods`, `start` and `end` are those numbers."""
+    if periods is not None:
+        bounds = [
+            default
+            if value is None
+            else int(np.searchsorted(periods, _period(name, value) + shift))
+            for name, value, shift, default in (("start", start, 0, 0), ("end", end, 1, count))
+        ]
+        if bounds[0] >= bounds[1]:
+            raise InputError(f"no row lies between start={start} and end={end}")
+        return slice(*bounds)
     first = 0 if start is None else rows_within(stamps, count, start, "start").start
     last = count if end is None else rows_within(stamps, count, end, "end").stop
     if first >= last:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import re
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,14 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..base.checks import several
 from ..base.dates import month_numbers, months_apart, row_labels
 from ..base.errors import InputError
 from .calendar import column_dates
-from .cells import Kind, as_text, part_of_year, tidy
-from .columns import DATE_NAME, Positions, RawColumn, RawTable, require_size
+from .cells import Kind, part_of_year
+from .columns import DATE_NAME, Positions, RawColumn, RawTable
 from .date_parsing import Stamps
-from .layout import distinguishing
 
 # A second date of the same observation, and not the start of another series.
 _OTHER_DATE = re.compile(
@@ -26,8 +23,6 @@ _OTHER_DATE = re.compile(
     r"realtime|ex.?div|pay|record|deliver|report)",
     re.IGNORECASE,
 )
-_VALUE = re.compile(r"(obs(ervation)?[ _.]?)?(values?|valor|valeur|valore|wert)", re.IGNORECASE)
-_IDENTIFIER = re.compile(r"(.*[ _.])?(id|code|key|permno|gvkey|ticker|symbol)", re.IGNORECASE)
 
 
 class Dated(NamedTuple):
@@ -75,69 +70,6 @@ def joined_by_date(table: RawTable, dayfirst: bool | None, notices: list[str]) -
             name = column.name or key.name * (not DATE_NAME.fullmatch(key.name))
             columns.append(replace(column.take(positions[own.get_indexer(shared)]), name=name))
     return Dated(calendars[0].take(keys[0].get_indexer(shared)), columns)
-
-
-def _labels(dated: Dated, date_codes: Positions) -> tuple[list[RawColumn], Positions] | None:
-    """The fewest columns that, with the date, tell the rows apart; and each row's series."""
-    count = len(date_codes)
-    candidates = [
-        (column, pd.factorize(column.cells, use_na_sentinel=False)[0])
-        for column in dated.columns
-        if column.mostly(Kind.TEXT) or column.whole_numbers is not None
-    ]
-    candidates = [pair for pair in candidates if 0 < pair[1].max() < count / 2]
-    candidates.sort(
-        key=lambda pair: not (pair[0].mostly(Kind.TEXT) or _IDENTIFIER.fullmatch(pair[0].name))
-    )
-    for size in (1, 2, 3, 4):
-        for chosen in itertools.combinations(candidates[:12], size):
-            series = np.zeros(count, np.intp)
-            for _, codes in chosen:
-                series = pd.factorize(series * count + codes)[0]
-            if series.max() < count / 2 and pd.Index(series * count + date_codes).is_unique:
-                return [column for column, _ in chosen], series
-    return None
-
-
-def from_long_form(dated: Dated, wanted: object, notices: list[str]) -> tuple[Dated, object]:
-    """Rows of (date, name, value) as a column for each name. `wanted` may name the column of
-    values, and what is returned with the table is then None."""
-    date_codes, distinct = pd.factorize(dated.stamps.dates)
-    if len(date_codes) < 1.2 * len(distinct) or not (found := _labels(dated, date_codes)):
-        return dated, wanted
-    labels, series = found
-    firsts = np.unique(series, return_index=True)[1]
-    names = distinguishing([[as_text(cell) for cell in label.cells[firsts]] for label in labels])
-    values = [
-        column
-        for column in dated.columns
-        if column.mostly(Kind.NUMBER)
-        and not any(column is label for label in labels)
-        # A code or a unit is the same on all of a series' rows.
-        and (column.cells != column.cells[firsts][series]).any()
-    ]
-    asked = (
-        set()
-        if wanted is None
-        else {tidy(str(name)).casefold() for name in several("columns", wanted)}
-    )
-    if asked and asked <= {column.name.casefold() for column in values}:
-        values, wanted = [column for column in values if column.name.casefold() in asked], None
-    elif named := [column for column in values if _VALUE.fullmatch(column.name)]:
-        values = named[:1]
-    require_size(len(distinct) * len(names) * len(values))
-    rows = np.full((len(names), len(distinct)), -1)
-    rows[series, date_codes] = np.arange(len(series))
-    notices.append(
-        f"the table is in long form, and was reshaped to a series for each "
-        f"{' and '.join(label.name or label.label for label in labels)}"
-    )
-    columns = [
-        replace(column.take(own), name=f"{column.name} {name}" if len(values) > 1 else name)
-        for column in values
-        for name, own in zip(names, rows)
-    ]
-    return Dated(dated.stamps.take(np.unique(date_codes, return_index=True)[1]), columns), wanted
 
 
 def from_year_rows(dated: Dated, notices: list[str]) -> Dated:

@@ -6,7 +6,7 @@ import gzip
 import io
 import sys
 import warnings
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,21 +18,11 @@ from .cells import Kind, as_cell, tidy
 from .columns import MAX_CELLS, Grid, RawColumn, RawTable, require_size
 from .gretl import read_gretl
 from .layout import find_columns
+from .options import Choices
 from .text import decode, find_delimiter, split_rows, without_comments
 from .workbooks import read_sheet
 
 MAX_BYTES = 100_000_000
-
-
-class Format(NamedTuple):
-    """What the user said about the file. Whatever is None is detected."""
-
-    sheet: str | int | None
-    encoding: str | None
-    delimiter: str | None
-    decimal: str | None
-    header: object
-    missing: frozenset[str]
 
 
 def read_bytes(source: Any) -> tuple[bytes, str]:
@@ -98,27 +88,29 @@ def _parquet(content: bytes) -> pd.DataFrame:
     return pd.read_parquet(io.BytesIO(content), engine="pyarrow")
 
 
-def _binary(content: bytes, name: str, given: Format, notices: list[str]) -> RawTable | Grid | None:
+def _binary(
+    content: bytes, name: str, given: Choices, notices: list[str]
+) -> RawTable | Grid | None:
     is_old_stata = name.endswith(".dta") and content[1:3] in (b"\1\1", b"\2\1")
     if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        return Grid(*read_sheet(content, given.sheet, notices), given.missing)
+        return Grid(*read_sheet(content, given.sheet, notices), given.marks)
     if content.startswith(b"PAR1") and b"\0" in content:
-        return _typed(_parquet(content), given.missing)
+        return _typed(_parquet(content), given.marks)
     if content.startswith(b"<stata_dta>") or is_old_stata:
         frame = pd.read_stata(io.BytesIO(content), convert_categoricals=False)
-        return _typed(frame, given.missing, "stata")
+        return _typed(frame, given.marks, "stata")
     if b"<gretldata" in content[:2000]:
-        return _typed(read_gretl(content), given.missing)
+        return _typed(read_gretl(content), given.marks)
     return None
 
 
-def _text(content: bytes, given: Format, notices: list[str]) -> RawTable:
+def _text(content: bytes, given: Choices, notices: list[str]) -> RawTable:
     text, first_period = without_comments(decode(content, given.encoding, notices))
     require_size(max(text.count(mark) for mark in ",;\t|\n") if len(text) > MAX_CELLS else 0)
     text, delimiter = find_delimiter(text, given.delimiter)
-    table = read_in_bulk(text, delimiter, given.header, given.decimal, given.missing, notices)
+    table = read_in_bulk(text, delimiter, given.header, given.decimal, given.marks, notices)
     if table is None:
-        grid = Grid(*split_rows(text, delimiter), given.missing, delimiter)
+        grid = Grid(*split_rows(text, delimiter), given.marks, delimiter)
         table = RawTable(find_columns(grid, given.header, notices), "text", delimiter)
     if first_period is None:
         return table
@@ -126,7 +118,7 @@ def _text(content: bytes, given: Format, notices: list[str]) -> RawTable:
     return table._replace(dates=periods.to_timestamp().as_unit("us"))
 
 
-def read_columns(content: bytes, name: str, given: Format, notices: list[str]) -> RawTable:
+def read_columns(content: bytes, name: str, given: Choices, notices: list[str]) -> RawTable:
     """The kind of file is told by its first bytes, so a wrong extension does no harm."""
     if content.startswith((b"New MicroTSP", b"EViews File")) or name.lower().endswith(".wf2"):
         raise InputError("it is an EViews workfile; in EViews, save it as CSV or Excel")

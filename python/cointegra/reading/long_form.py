@@ -1,0 +1,168 @@
+"""Tables with a row for each date of each series or unit."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..base.errors import InputError
+from .cells import Kind, as_text
+from .columns import OWN_NAME, VALUE_NAME, Labels, Positions, RawColumn, require_size
+from .dimensions import UNIT_NAME
+from .names import distinguishing, match_name
+from .options import Choices
+
+_IDENTIFIER = re.compile(r"(.*[ _.])?(id|code|key|permno|gvkey|ticker|symbol)", re.IGNORECASE)
+# A series may change its ticker or its name a few times.
+_MOST_RENAMINGS = 3
+
+
+def _codes(column: RawColumn) -> Positions:
+    return pd.factorize(column.cells, use_na_sentinel=False)[0]
+
+
+def _keys(
+    columns: list[RawColumn], times: Positions, unit: object
+) -> tuple[list[RawColumn], Positions] | None:
+    """The fewest columns that, with the time, tell the rows apart; and each row's series."""
+    count = len(times)
+    candidates = [
+        (column, _codes(column))
+        for column in columns
+        if column.mostly(Kind.TEXT) or column.whole_numbers is not None
+    ]
+    candidates = [pair for pair in candidates if 0 < pair[1].max() < count / 2]
+    candidates.sort(
+        key=lambda pair: not (pair[0].mostly(Kind.TEXT) or _IDENTIFIER.fullmatch(pair[0].name))
+    )
+    given = []
+    if unit is not None:
+        column = columns[match_name([column.name for column in columns], unit)]
+        given = [(column, _codes(column))]
+    for size in range(not given, 5):
+        for chosen in itertools.combinations(candidates[:12], size):
+            series = np.zeros(count, np.intp)
+            for _, codes in (*given, *chosen):
+                series = pd.factorize(series * count + codes)[0]
+            repeats = pd.Index(series * count + times).duplicated()
+            keys = [column for column, _ in (*given, *chosen)]
+            if series.max() >= count / 2:
+                continue
+            if not repeats.any():
+                return keys, series
+            if size == len(keys) - len(given) == (not given) and _names_units(keys[0], given):
+                _refuse_slip(keys[0], series * count + times, repeats)
+    return None
+
+
+def _names_units(column: RawColumn, given: object) -> bool:
+    return bool(given or UNIT_NAME.fullmatch(column.name))
+
+
+def _refuse_slip(key: RawColumn, places: Positions, repeats: np.ndarray) -> None:
+    """A row or two typed twice, which some further column might tell apart by chance."""
+    if repeats.sum() <= 2 and len(places) > 20:
+        second = int(repeats.argmax())
+        first = int(np.argmax(places == places[second]))
+        raise InputError(
+            f"rows {key.rows[first]} and {key.rows[second]} have the same date and the same "
+            f"{key.name or 'label'}, {as_text(key.cells[first])!r}; remove the duplicate"
+        )
+
+
+def _labels(column: RawColumn, series: Positions, firsts: Positions) -> list[Labels] | None:
+    """Each series' labels in this column, if it holds labels."""
+    heading, codes = column.name or column.label, _codes(column)
+    if (codes == codes[firsts][series]).all():
+        rows = firsts
+    else:
+        rows = np.flatnonzero(~pd.Index(series * len(codes) + codes).duplicated())
+        rows = rows[column.kinds[rows] == Kind.TEXT]
+        owned = len(set(codes[rows])) == len(rows) <= _MOST_RENAMINGS * len(firsts)
+        if not (owned and column.mostly(Kind.TEXT)):
+            return None
+    found: list[Labels] = [()] * len(firsts)
+    for row in rows:
+        if text := as_text(column.cells[row]) * bool(
+            column.kinds[row] > Kind.MISSING or column.cells.dtype == object
+        ):
+            found[series[row]] += ((heading, text),)
+            if meaning := column.meanings.get(text):
+                found[series[row]] += ((f"{heading} name", meaning),)
+    return found
+
+
+def _tells_time(column: RawColumn, series: Positions, times: Positions) -> bool:
+    """A trend, or a second count of the periods."""
+    if (whole := column.whole_numbers) is None:
+        return False
+    offsets = whole - times
+    return bool((offsets == offsets[np.unique(series, return_index=True)[1]][series]).all())
+
+
+def from_long_form(
+    columns: list[RawColumn], times: Positions, choices: Choices, notices: list[str]
+) -> list[RawColumn] | None:
+    """A column for each series. `times` counts each row's period from zero, in time order."""
+    periods = int(times.max()) + 1
+    if len(times) < 1.2 * periods or not (found := _keys(columns, times, choices.unit)):
+        return None
+    keys, series = found
+    firsts = np.unique(series, return_index=True)[1]
+    names = distinguishing([[as_text(cell) for cell in key.cells[firsts]] for key in keys])
+    labels: list[Labels] = [()] * len(names)
+    values = []
+    for column in keys + [c for c in columns if not any(c is key for key in keys)]:
+        if own := _labels(column, series, firsts):
+            labels = [earlier + later for earlier, later in zip(labels, own)]
+        elif column.mostly(Kind.NUMBER) and _tells_time(column, series, times):
+            notices.append(f"left out {column.label}, which numbers the rows")
+        elif column.mostly(Kind.NUMBER):
+            values.append(column)
+    # Beside a column called "value", the other numbers are mostly codes and weights.
+    value = next((column for column in values if VALUE_NAME.fullmatch(column.name)), None)
+    main = [
+        column.position
+        for column in values
+        if value is None
+        or column is value
+        or (choices.wants_units and column.whole_numbers is None)
+    ]
+    require_size(periods * len(names) * len(values))
+    rows = np.full((len(names), periods), -1)
+    rows[series, times] = np.arange(len(series))
+    if not choices.as_panel:
+        notices.append(
+            f"the table is in long form, and was reshaped to a series for each "
+            f"{' and '.join(key.name or key.label for key in keys)}"
+        )
+    return [
+        replace(
+            column.take(own),
+            name=name if main == [column.position] else f"{column.name} {name}",
+            labels=(*own_labels, (OWN_NAME, column.name), *column.labels),
+            aside=f"left out {column.label}; columns= can choose it"
+            * (column.position not in main),
+        )
+        for column in values
+        for name, own, own_labels in zip(names, rows, labels)
+    ]
+
+
+def with_shared_labels(columns: list[RawColumn]) -> list[RawColumn]:
+    """A column that holds one word throughout, such as a country's name, labels all the others."""
+    shared = tuple(
+        (column.name or column.label, column.cells[0])
+        for column in columns
+        if column.kinds[0] == Kind.TEXT and (column.cells == column.cells[0]).all()
+    )
+    if not shared:
+        return columns
+    return [
+        replace(column, labels=column.labels + shared) if column.mostly(Kind.NUMBER) else column
+        for column in columns
+    ]
