@@ -111,8 +111,8 @@ def test_a_missing_extra_names_its_install_command(module, extra, call, monkeypa
 
 # From the ground up. A folder imports only from those before it.
 FLOORS = (
-    "_core base reading data document null unit_roots frequencies rank residual ardl screening "
-    "analysis cli __init__ __main__"
+    "_core base reading data document null calibration unit_roots frequencies rank residual ardl "
+    "screening panel analysis cli __init__ __main__"
 )
 
 

@@ -5,8 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .base.engine import Engine
+from .calibration.process import ErrorCorrection, Gaussian, Wild
 from .null.plan import Plan
-from .null.process import ErrorCorrection, Gaussian, Wild
 from .residual.options import SearchOptions
 from .screening.pair_law import LagSettings
 from .screening.windows import Windows
@@ -63,13 +63,18 @@ def test_stable(data: _Floats, terms: _Floats, options: SearchOptions) -> tuple[
 
 def simulate_test(
     process: Gaussian | Wild,
-    test: SearchOptions | tuple[SearchOptions, _Floats] | Statistic,
+    test: tuple[SearchOptions, _Floats] | Statistic,
     count: int,
     seed: int,
     engine: Engine,
 ) -> _Floats:
-    """A row per replication: a break search's minima, the statistics without a break beside these
-    orthonormal terms, or a unit-root statistic."""
+    """A row per replication: the statistics without a break beside these orthonormal terms, or a
+    unit-root statistic."""
+
+def simulate_breaks(
+    process: Gaussian | Wild, options: SearchOptions, count: int, seed: int, engine: Engine
+) -> _Floats:
+    """A row per replication: a break search's minima."""
 
 def null_sample(process: Gaussian | Wild, seed: int, index: int) -> _Floats:
     """The series of one replication."""

@@ -7,7 +7,7 @@ use super::{Array, Engine, filled_array, to_array, to_matrix};
 use crate::bootstrap::{self, Exclusion, NullModel, Reading, Shocks, Terms};
 use crate::error::{Error, Result};
 
-/// `cointegra.null.process.ErrorCorrection`.
+/// `cointegra.calibration.process.ErrorCorrection`.
 #[derive(FromPyObject)]
 pub struct ModelFields<'py> {
     rank: usize,

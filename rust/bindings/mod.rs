@@ -1,7 +1,11 @@
 //! The Python module `cointegra._core`. `_core.pyi` documents each function.
 
+mod ardl;
 mod bootstrap;
+mod breaks;
+mod calibration;
 mod null;
+mod panel;
 mod rank;
 mod residual;
 mod screening;
@@ -96,6 +100,10 @@ fn instruction_sets() -> Vec<&'static str> {
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(instruction_sets, module)?)?;
+    ardl::register(module)?;
+    breaks::register(module)?;
+    calibration::register(module)?;
+    panel::register(module)?;
     null::register(module)?;
     rank::register(module)?;
     residual::register(module)?;

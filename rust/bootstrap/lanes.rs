@@ -5,6 +5,7 @@ use pulp::Simd;
 
 use super::model::{NullModel, Shocks, Terms};
 use super::readings::{Reader, Reading};
+use crate::calibration::{Draws, in_lanes};
 use crate::error::{Result, require, require_memory};
 use crate::linalg::basis::Basis;
 use crate::linalg::matrix::{Matrix, subtract_multiple};
@@ -16,8 +17,6 @@ use crate::runtime::random::{LaneStreams, words_of};
 
 /// A pivot below this share of its diagonal entry has too few digits left.
 const TRUSTED_SHARE: f64 = 1e-8;
-/// Replications handed to a thread at once; a multiple of every lane count.
-const BATCH: usize = 8;
 /// Equations advanced together, which share each load of the state.
 const EQUATIONS: usize = 6;
 
@@ -32,12 +31,24 @@ pub fn replicate(model: &NullModel, reading: &Reading, draws: &mut [f64], run: &
     let width: usize = model.terms.iter().map(|terms| reading.width(model, terms)).sum();
     let size = model.variables(&model.terms[model.terms.len() - 1]);
     let matrices = (2 + 2 * model.terms.len()) * size * size;
-    require_memory(BATCH * matrices * run.threads + 4 * model.residuals.nrows() * size)?;
+    require_memory(8 * matrices * run.threads + 4 * model.residuals.nrows() * size)?;
     let tables = Tables::new(model)?;
-    with_simd!(run.isa, simd => {
-        let tasks = draws.chunks_mut(BATCH * width).zip((0..).step_by(BATCH));
-        let new_worker = || Worker::new(simd, model, reading, &tables);
-        run.share(tasks, new_worker, |worker, (draws, first)| worker.fill(draws, width, first, run)).map(drop)
+    let draws = Draws { values: draws, width };
+    with_simd!(run.isa, simd => replicate_with(simd, model, reading, &tables, draws, run))
+}
+
+fn replicate_with<S: Simd>(
+    simd: S,
+    model: &NullModel,
+    reading: &Reading,
+    tables: &Tables,
+    draws: Draws,
+    run: &Run,
+) -> Result<()> {
+    let (width, new_worker) = (draws.width, || Worker::new(simd, model, reading, tables));
+    in_lanes::<S, _>(draws, run, new_worker, |worker, first, rows| {
+        worker.fill(rows, width, first, run);
+        Ok(())
     })
 }
 
@@ -130,19 +141,15 @@ impl<'a, S: Simd> Worker<'a, S> {
     }
 
     fn fill(&mut self, draws: &mut [f64], width: usize, first: u64, run: &Run) {
-        let groups = draws.chunks_mut(S::F64_LANES * width);
-        for (draws, first) in groups.zip((first..).step_by(S::F64_LANES)) {
-            let streams = LaneStreams::new(self.simd, self.model.seed, self.model.stream(first));
-            vectorized!(self.simd, self.accumulate(streams, run));
-            let mut start = 0;
-            for set in 0..self.readers.len() {
-                vectorized!(self.simd, self.assemble(set));
-                let reader = &mut self.readers[set];
-                let end = start + self.reading.width(self.model, reader.terms);
-                reader.read(draws.chunks_mut(width).map(|row| &mut row[start..end]), first, run);
-                start = end;
-            }
-            run.advance(draws.len() / width);
+        let streams = LaneStreams::new(self.simd, self.model.seed, self.model.stream(first));
+        vectorized!(self.simd, self.accumulate(streams, run));
+        let mut start = 0;
+        for set in 0..self.readers.len() {
+            vectorized!(self.simd, self.assemble(set));
+            let reader = &mut self.readers[set];
+            let end = start + self.reading.width(self.model, reader.terms);
+            reader.read(draws.chunks_mut(width).map(|row| &mut row[start..end]), first, run);
+            start = end;
         }
     }
 

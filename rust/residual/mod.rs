@@ -6,10 +6,11 @@
 //! lanes, `adf` and `phillips` turn `moments` into statistics, and `search` keeps the minima.
 //! `direct` is the plain twin: it recomputes the winners and any candidate that lost digits.
 //!
-//! `stable` is the case of no break, and `unit_root` that of no regressor. `null` runs any of them
-//! on samples from `process`.
+//! `stable` is the case of no break, and `unit_root` that of no regressor. `null` runs those two, and
+//! `break_draws` the search, on samples that are drawn under the null.
 
 pub mod adf;
+mod break_draws;
 pub mod direct;
 mod minima;
 pub mod moments;
@@ -17,7 +18,6 @@ mod null;
 mod options;
 mod phillips;
 mod prefix;
-mod process;
 mod regimes;
 mod sample;
 mod search;
@@ -26,7 +26,7 @@ pub mod stable;
 mod tests;
 pub mod unit_root;
 
+pub use break_draws::simulate_breaks;
 pub use null::{Test, simulate};
 pub use options::{Candidate, Kernel, LagRule, LongRunVariance, Model, Options};
-pub use process::{NullProcess, Source};
 pub use search::{Outcome, Winner, search};

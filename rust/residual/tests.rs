@@ -2,6 +2,7 @@ use nalgebra::DMatrix;
 
 use super::sample::Sample;
 use super::*;
+use crate::calibration::{NullProcess, Source};
 use crate::runtime::isa::Isa;
 use crate::runtime::pool::Run;
 use crate::runtime::random::normals;

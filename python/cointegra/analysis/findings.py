@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ..base.engine import Engine
-from ..base.terms import trend_terms
+from ..calibration.replications import Calibration
 from ..data.series import Panel, find_series
+from ..data.terms import make_terms
 from ..document.content import Column, Document, Table, listed
 from ..rank import cautions
 from ..rank.results import JohansenFourierResults
 from ..rank.tables import rank_in_words, rank_verdict
-from ..unit_roots.testing import orders_of, screening_calibration
+from ..unit_roots.testing import orders_of
 from .side_steps import Settings, SideSteps
 
 # Of the likelihood-ratio test that a series is a relation by itself: below the first p-value it
@@ -48,8 +49,10 @@ class Findings:
     def orders(self) -> pd.Series[int]:
         """Each series' order of integration, as `integration_order` finds it."""
         fit, settings = self.fit, self._settings
-        terms = trend_terms("ct" if fit.spec.z1_trend or fit.spec.z2_trend else "c", fit.n)
-        calibration = screening_calibration(fit.sig_level, fit.seed)
+        terms = make_terms(
+            self._panel, "ct" if fit.spec.z1_trend or fit.spec.z2_trend else "c", fit.n
+        )
+        calibration = Calibration.for_checks(fit.sig_level, fit.seed)
         calibration = replace(
             calibration,
             count=max(calibration.count, settings.n_boot),

@@ -10,9 +10,11 @@ from .. import _core
 from ..base.checks import Floats
 from ..base.engine import Engine
 from ..base.linalg import r_factor
-from ..null.calibration import Calibration
-from ..null.process import ErrorCorrection
-from ..null.sieve import EXTRA_LAGS, fit_equations, own_lags, row_weights, shrunk_drift
+from ..calibration.lags import fit_equations, row_weights
+from ..calibration.null_model import past_changes, shrunk_drift
+from ..calibration.process import ErrorCorrection
+from ..calibration.replications import Calibration
+from ..calibration.tuning import OWN_LAGS
 from ..rank.adaptive import standardized
 from ..rank.bootstrap import fixed_terms
 from ..rank.design import Design
@@ -56,8 +58,8 @@ class _Equations(NamedTuple):
 
 def _past(design: Design) -> Floats:
     """The lagged differences by series, row and lag, as far as any equation may reach."""
-    changes, count = np.diff(design.panel.values, axis=0), design.k - 1 + EXTRA_LAGS
-    return own_lags(changes, 0, count, design.spec.has_constant)[:, design.k - 1 :]
+    count, centred = design.k - 1 + OWN_LAGS, design.spec.has_constant
+    return past_changes(design.panel.values, design.rows, count, centred).transpose(2, 0, 1)
 
 
 def _regressor_equations(design: Design, past: Floats) -> _Equations:
@@ -78,7 +80,7 @@ def _regressor_equations(design: Design, past: Floats) -> _Equations:
     clear = rows * np.log1p(odds) > 6 * np.arange(p, 1, -1) + 2 * terms.shape[1]
     vectors = vectors[:, : int(clear.cumprod().sum())]
 
-    shared, own = np.hstack([given, levels @ vectors]), past[1:, :, order : order + EXTRA_LAGS]
+    shared, own = np.hstack([given, levels @ vectors]), past[1:, :, order : order + OWN_LAGS]
     lengths = np.linalg.norm(shared, axis=0)
     fit = fit_equations(shared / lengths, own, changes, row_weights(changes), given[:, :0], False)
     first, fixed, loadings = np.vsplit(fit.shared / lengths[:, None], [order * p, given.shape[1]])
@@ -108,7 +110,7 @@ def _null_process(
     # Chosen without the levels, further lags would mimic the relation and cost the test its power.
     fit = fit_equations(
         shared / lengths,
-        past[:1, :, first : first + EXTRA_LAGS],
+        past[:1, :, first : first + OWN_LAGS],
         change,
         row_weights(change),
         equation.variables @ tested,

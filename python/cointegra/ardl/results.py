@@ -11,11 +11,11 @@ import pandas as pd
 from ..base.checks import Floats
 from ..base.dates import span_label
 from ..base.engine import Engine
-from ..base.monte_carlo import upper_critical_values, upper_p_values
 from ..base.pickles import stored
+from ..calibration.p_values import upper_critical_values, upper_p_values
+from ..calibration.replications import describe_draws
 from ..document.content import Column, Document, Table, fixed, p_value_text, percent, records_of
 from ..document.result import Result
-from ..null.calibration import describe_draws
 from ..residual.long_run import estimates_table
 from .equation import CASES, STATISTICS, Equation
 from .null import bound_draws

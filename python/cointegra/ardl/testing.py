@@ -6,14 +6,14 @@ from ..base.checks import choice, several, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, warn
 from ..base.models import MAX_FREQUENCIES
-from ..base.terms import trend_terms
+from ..calibration.replications import Calibration
 from ..data.series import Panel, as_panel
+from ..data.terms import make_terms
 from ..document.content import listed
-from ..null.calibration import Calibration
 from ..rank.design import Design
 from ..residual.options import MAX_REGRESSORS
 from ..residual.regression import combine
-from ..unit_roots.testing import has_two_unit_roots, screening_calibration
+from ..unit_roots.testing import has_two_unit_roots
 from .equation import Equation, var_design
 from .null import bootstrap_draws
 from .orders import CRITERIA, best_order, require_small_grid
@@ -50,7 +50,7 @@ def _require_rows(design: Design) -> Design:
 
 
 def _about_orders(panel: Panel, n: int, seed: int) -> list[str]:
-    terms, calibration = trend_terms("c", n), screening_calibration(0.05, seed)
+    terms, calibration = make_terms(panel, "c", n), Calibration.for_checks(0.05, seed)
     columns = zip(panel.names, panel.values.T)
     names = [name for name, y in columns if has_two_unit_roots(y, terms, calibration)]
     if not names:

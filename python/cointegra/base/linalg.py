@@ -38,3 +38,18 @@ def half_lives(roots: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         steps: Floats = np.log(2) / np.abs(np.log(np.clip(roots, 0, 1)))
     return steps
+
+
+def independent_columns(matrix: Floats, share: float = 1e-10) -> NDArray[np.bool_]:
+    """Marks each column of which more than this share lies outside the marked ones before it."""
+    lengths = np.linalg.norm(matrix, axis=0)
+    kept: NDArray[np.bool_] = lengths > 0
+    # A dependent column leaves an arbitrary direction in the factor, so each needs a new one.
+    while kept.any():
+        positions = np.flatnonzero(kept)
+        own = np.abs(r_factor(matrix[:, kept] / lengths[kept]).diagonal())
+        if (own > share).all():
+            kept[positions[len(own) :]] = False
+            break
+        kept[positions[(own > share).argmin()]] = False
+    return kept

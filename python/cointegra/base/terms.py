@@ -64,9 +64,3 @@ def count_terms(terms: tuple[Term, ...], kind: str) -> int:
 def describe_terms(terms: tuple[Term, ...]) -> str:
     n = count_terms(terms, "sin")
     return _TREND_NAMES[count_terms(terms, "power")] + f", Fourier terms with n = {n}" * (n > 0)
-
-
-def orthonormal_terms(terms: tuple[Term, ...], rows: int, skipped: int = 0) -> Floats:
-    """Columns that span the terms, without their first `skipped` rows."""
-    basis: Floats = np.linalg.qr(term_rows(terms, rows).T[skipped:])[0]
-    return basis

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..base.terms import TRENDS
-from ..null.calibration import METHODS
+from ..calibration.replications import METHODS
 from ..residual.engle_granger import coint_engle_granger
 from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
 from .data import add_relation, read_relation

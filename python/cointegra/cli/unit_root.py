@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..null.calibration import METHODS
+from ..calibration.replications import METHODS
 from ..unit_roots.statistics import TESTS
 from ..unit_roots.testing import TRENDS, unit_root
 from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords

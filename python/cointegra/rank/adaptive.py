@@ -13,9 +13,9 @@ from ..base.checks import Floats, whole_number
 from ..base.engine import Engine
 from ..base.errors import warn
 from ..base.models import MAX_FREQUENCIES
-from ..base.monte_carlo import joint_scores, upper_critical_values, upper_p_values
-from ..null.process import ErrorCorrection
-from ..null.sieve import EXTRA_LAGS, as_blocks, fit_equations, own_lags, row_weights, shrunk_drift
+from ..calibration.null_model import Null, fit_null
+from ..calibration.p_values import joint_test, upper_critical_values, upper_p_values
+from ..calibration.process import ErrorCorrection
 from .bootstrap import fixed_terms
 from .design import Design
 from .inference import SIZES, Inference
@@ -49,45 +49,22 @@ def standardized(design: Design) -> Design:
 def adapted_process(
     regression: Regression, rank: int, shocks: str, sparing: bool = False
 ) -> ErrorCorrection:
-    """The model at this rank, with three changes that keep the test's level: each equation may
-    have further lags of its own, the residuals are corrected for leverage, and a doubtful drift
-    is shrunk.
-
-    A `sparing` choice of lags is made beside the next relation, so that they do not mimic it. The
-    joint test needs the power that this keeps.
-    """
-    design, spec = regression.design, regression.design.spec
-    p, k, lagged, width2 = design.p, design.k, design.lagged, design.widths[1]
-    relations = regression.solution.vectors[:, :rank] / regression.z1_lengths[:, None]
-    shared = np.hstack([design.z2, design.z1 @ relations])
-    lengths = np.linalg.norm(shared, axis=0)
-    count = min(EXTRA_LAGS, max(design.spare_rows // 8, 0))
-    own = own_lags(np.diff(design.panel.values, axis=0), k - 1, count, spec.has_constant)[
-        :, k - 1 :
-    ]
-    following = regression.solution.vectors[:, rank : rank + sparing]
-    controls = design.z1 @ (following / regression.z1_lengths[:, None])
-    eager = k > 1 and not sparing
-    fit = fit_equations(shared / lengths, own, design.z0, row_weights(design.z0), controls, eager)
-    short_run, alpha = np.vsplit(fit.shared / lengths[:, None], [width2])
-    impact, extra = relations @ alpha, fit.own.shape[1]
-    drift = design.z2[:, lagged:] @ short_run[lagged:] + design.z1[:, p:] @ impact[p:]
-    if (position := spec.drift_term) is not None and design.weak is None:
-        term = design.z2[:, lagged + position]
-        term, estimate = term - position * term.mean(), short_run[lagged + position]
-        kept = shrunk_drift(estimate, impact[:p].T, rank, fit.residuals, float(term @ term))
-        drift += np.outer(term, kept - estimate)
-    residuals = fit.shocks()
-    return ErrorCorrection(
-        rank,
-        np.concatenate([design.z2[0, :lagged], own[:, 0, :extra].T.ravel(), design.z1[0, :p]]),
-        np.hstack([short_run[:lagged].T, as_blocks(fit.own), impact[:p].T]),
-        drift,
-        residuals - residuals.mean(axis=0) * (shocks != "wild"),
-        lagged,
-        [fixed_terms(design)],
-        shocks,
-    ).whitened()
+    """A `sparing` choice of lags is made beside the next relation, so that they do not mimic it.
+    The joint test needs the power that this keeps."""
+    design = regression.design
+    vectors = regression.solution.vectors / regression.z1_lengths[:, None]
+    free, restricted = fixed_terms(design)
+    null = Null(
+        design.panel.values,
+        free,
+        design.z1 @ vectors[:, rank : rank + sparing],
+        vectors[:, :rank],
+        restricted,
+        design.k - 1,
+        None if design.weak else design.spec.drift_term,
+        design.spec.has_constant,
+    )
+    return fit_null(null).process(design.lagged, [(free, restricted)], shocks).whitened()
 
 
 def best_count(regressions: Sequence[Regression], rank: int) -> int:
@@ -109,13 +86,8 @@ def _joint_test(draws: Floats, observed: Floats) -> tuple[int, float, Floats]:
     standardised statistic, and its critical values in that column's units."""
     if len(observed) == 1:
         return 0, upper_p_values(draws, observed)[0], upper_critical_values(draws, SIZES)[0]
-    handicaps = _HANDICAP * np.sqrt(np.arange(len(observed)))
-    scores = joint_scores(draws, observed) - handicaps
-    largest, column = scores.max(axis=1, keepdims=True), int(scores[0].argmax())
-    spread = np.nanstd(np.append(draws[:, column], observed[column]))
-    critical = upper_critical_values(largest[1:], SIZES)[0]
-    p_value = upper_p_values(largest[1:], largest[0])[0]
-    return column, p_value, observed[column] + (critical - largest[0]) * spread
+    test = joint_test(draws, observed, "largest", _HANDICAP * np.sqrt(np.arange(len(observed))))
+    return test.strongest, test.p_value, observed[test.strongest] + test.margins(SIZES)
 
 
 def adaptive_inference(

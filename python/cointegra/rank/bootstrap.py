@@ -10,7 +10,7 @@ from .. import _core
 from ..base.checks import Floats
 from ..base.engine import Engine
 from ..base.linalg import r_factor
-from ..null.process import ErrorCorrection
+from ..calibration.process import ErrorCorrection
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
 from .regression import Regression

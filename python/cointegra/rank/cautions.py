@@ -11,8 +11,8 @@ from scipy.special import chdtrc, chdtri
 from ..base.checks import Floats
 from ..base.errors import SmallSampleWarning
 from ..base.models import ModelSpec
+from ..calibration.assumptions import BRIDGE_CRITICAL_VALUE, variance_shifts
 from ..document.content import listed, percent
-from ..null.assumptions import BRIDGE_CRITICAL_VALUE, variance_shifts
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
 from .inference import Inference, LimitLaws, likely_level

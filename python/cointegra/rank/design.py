@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.checks import Floats, number, whole_number
-from ..base.dates import month_numbers, months_apart, row_labels, timestamps
 from ..base.errors import InputError
-from ..base.models import MAX_DIMENSION, MODELS, Model, ModelSpec, Term, resolve_model
+from ..base.models import MAX_DIMENSION, MODELS, Model, ModelSpec, resolve_model
 from ..base.pickles import stored
-from ..base.terms import term_name, term_rows, terms_at
+from ..base.terms import term_name, term_rows
 from ..data.break_dates import break_rows
+from ..data.clock import Clock
 from ..data.series import Panel, as_panel, find_series
+from ..data.terms import Terms, checked_exog, checked_seasons
 
 MAX_LAG_ORDER = 100
 _MAX_CELLS = 200_000_000
@@ -60,6 +61,13 @@ class Design:
         vars(self).update(state)
         self.__post_init__()
 
+    @functools.cached_property
+    def deterministic(self) -> Terms:
+        (restricted, free), clock = self.terms, Clock.of(self.panel)
+        return Terms(
+            clock, free, self.seasons, self.exog, restricted, self.period, self.breaks, self.k
+        )
+
     @property
     def t_index(self) -> NDArray[np.int64]:
         return np.arange(self.k + 1, len(self.panel) + 1, dtype=np.int64)
@@ -87,19 +95,10 @@ class Design:
 
     def fixed_at(self, rows: NDArray[np.int64], conditioning: Floats) -> Floats:
         """`fixed_columns` at these rows of the data, which may lie past its end."""
-        k, (weak, exog) = self.k, np.hsplit(conditioning, [self.q])
-        season = (self._first_season() + rows) % self.seasons
-        return np.vstack(
-            [
-                self._terms_at(self.terms[1], rows + 1 - k),
-                (np.arange(self.seasons - 1)[:, None] == season) - 1 / self.seasons,
-                np.array(self._impulse_rows())[:, None] == rows,
-                *((weak[rows - lag] - weak[rows - lag - 1]).T for lag in range(k)),
-                exog[rows].T,
-                weak[rows - 1].T,
-                self.restricted_terms(rows + 1 - k),
-            ]
-        ).copy()
+        terms, (weak, exog) = self.deterministic, np.hsplit(conditioning, [self.q])
+        weak_changes = (weak[rows - lag] - weak[rows - lag - 1] for lag in range(self.k))
+        free = [terms.calendar_at(rows), *weak_changes, exog[rows]]
+        return np.hstack([*free, weak[rows - 1], terms.restricted_at(rows)]).T.copy()
 
     @functools.cached_property
     def matrix(self) -> Floats:
@@ -124,15 +123,6 @@ class Design:
     def z0(self) -> Floats:
         return self.matrix[:, -self.p :]
 
-    def _first_season(self) -> int:
-        dates = timestamps(self.panel.index)
-        if dates is not None and (months_apart(dates) or 0) * self.seasons == 12:
-            return int(month_numbers(dates)[0]) % 12 * self.seasons // 12
-        return 0
-
-    def _impulse_rows(self) -> list[int]:
-        return [before + lag for before in self.breaks for lag in range(self.k)]
-
     @property
     def series_names(self) -> tuple[str, ...]:
         """The modelled series, and then the weakly exogenous ones."""
@@ -151,20 +141,10 @@ class Design:
     def z2_names(self) -> list[str]:
         return [
             *(f"d.{name}(-{lag})" for lag in range(1, self.k) for name in self.panel.names),
-            *map(term_name, self.terms[1]),
-            *(f"season{season}" for season in range(1, self.seasons)),
-            *(f"impulse {label}" for label in row_labels(self.panel.index, self._impulse_rows())),
+            *self.deterministic.calendar_names,
             *self.weak_labels()[: self.q * self.k],
             *(self.exog.names if self.exog else ()),
         ]
-
-    def restricted_terms(self, t: NDArray[np.int64]) -> Floats:
-        """A row for each term, at any t of the effective sample or outside it."""
-        return self._terms_at(self.terms[0], t)
-
-    def _terms_at(self, terms: tuple[Term, ...], t: NDArray[np.int64]) -> Floats:
-        edges = tuple(before - self.k for before in self.breaks)
-        return terms_at(terms, t, self.rows, self.period, edges)
 
     def with_values(self, values: Floats) -> Design:
         return replace(self, panel=replace(self.panel, values=values))
@@ -215,9 +195,7 @@ def make_design(
             f"{MAX_DIMENSION} series; put series in columns and dates in rows"
         )
     panel.require_variation("data")
-    regressors = None if exog is None else as_panel(exog, "exog", "exog")
-    if regressors:
-        panel.require_same_rows(regressors, "data and exog")
+    regressors = checked_exog(panel, exog)
     given = break_rows(panel, breaks)
     if given and spec not in (MODELS["CONSTANT"], MODELS["LINEAR"]):
         raise InputError(
@@ -237,7 +215,7 @@ def make_design(
         spec,
         frequencies,
         None if period is None else number("period", period, 2, 1e12),
-        1 if seasons is None else whole_number("seasons", seasons, 1, 366),
+        checked_seasons(seasons),
         regressors,
         given,
         weak,

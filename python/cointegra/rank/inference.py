@@ -10,8 +10,8 @@ from scipy.special import ndtri
 
 from ..base.checks import Floats
 from ..base.models import Law, ModelSpec
-from ..base.monte_carlo import upper_critical_values, upper_p_values
 from ..base.pickles import stored
+from ..calibration.p_values import upper_critical_values, upper_p_values
 from ..null.curves import Curves, gamma_row
 from ..null.distribution import LawSource
 from ..null.paper import QUANTILE_KEYS, printed_entry

@@ -11,6 +11,7 @@ from ..base.checks import whole_number
 from ..base.linalg import log_determinant, r_factor, r_factors
 from ..base.models import Model
 from ..base.pickles import stored
+from ..calibration.lags import row_weights
 from ..document.content import (
     Column,
     Document,
@@ -19,7 +20,6 @@ from ..document.content import (
     records_of,
 )
 from ..document.result import Result
-from ..null.sieve import row_weights
 from .design import MAX_LAG_ORDER, Design, make_design
 from .regression import gaussian_loglik, triangular_factor
 

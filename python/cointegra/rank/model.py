@@ -8,8 +8,8 @@ from ..base.checks import choice, probability, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, warn
 from ..base.models import STATISTICS, Model
-from ..base.monte_carlo import require_enough_draws
 from ..base.pickles import stored
+from ..calibration.p_values import require_enough_draws
 from ..data.series import find_series
 from ..null.distribution import LawSource
 from . import cautions

@@ -8,9 +8,9 @@ from .. import _core
 from ..base.dates import row_labels
 from ..base.engine import Engine
 from ..base.errors import InputError
-from ..base.terms import term_rows, trend_terms
+from ..calibration.replications import Calibration, NullDraws
 from ..data.series import Panel
-from ..null.calibration import Calibration, NullDraws
+from ..data.terms import make_terms
 from .calibration import calibrate
 from .options import SearchOptions, search_options
 from .printed import SIZES
@@ -37,9 +37,8 @@ def _test(
         raise InputError(
             f"the printed tables have sig_level 0.01, 0.05 and 0.10, not {calibration.sig_level:g}"
         )
-    require_independent(
-        panel, term_rows(trend_terms("ct" if options.model == 2 else "c"), len(panel)).T
-    )
+    terms = make_terms(panel, "ct" if options.model == 2 else "c")
+    require_independent(panel, terms.columns)
 
     n = len(panel)
     with engine.task("Searching", int(n * (1 - (options.breaks + 1) * options.trimm)) + 1):
@@ -55,7 +54,7 @@ def _test(
     warnings: tuple[str, ...] = ()
     if calibration.method != "table":
         errors = fit_regimes(panel.values, options.model, (first, last)[-options.breaks :])[1]
-        draws, warnings = calibrate(panel.values, errors, options, (), calibration)
+        draws, warnings = calibrate(panel.values, errors, options, terms, calibration)
     result = BreakTestResult(
         panel,
         options,

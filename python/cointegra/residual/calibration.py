@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 import pandas as pd
 
+from .. import _core
 from ..base.checks import Floats, probability, several, whole_number
 from ..base.engine import Engine
 from ..base.errors import warn
-from ..base.models import Term
-from ..base.terms import orthonormal_terms, term_rows
-from ..null.assumptions import departures
-from ..null.calibration import HALF_LENGTH, Calibration, NullDraws, calibration_lengths
-from ..null.process import Gaussian
-from ..null.sieve import fitted_walks
+from ..calibration.assumptions import departures
+from ..calibration.null_model import fitted_walks
+from ..calibration.process import Gaussian, Wild
+from ..calibration.replications import (
+    Calibration,
+    Kernel,
+    NullDraws,
+    Statistic,
+    calibration_lengths,
+)
+from ..calibration.tuning import HALF_LENGTH
+from ..data.clock import Clock
+from ..data.terms import Terms
 from .options import MAX_REGRESSORS, STATISTICS, SearchOptions, search_options
 
 # By the number of breaks: half of the longest sample that is calibrated at its own length.
@@ -49,19 +57,25 @@ def rough_seconds(n: int, k: int, options: SearchOptions, count: int) -> float:
     return search(n) + count * sum(map(search, lengths))
 
 
-def _kernel_test(options: SearchOptions, terms: tuple[Term, ...]) -> Callable[[int], Any]:
-    return lambda length: options if options.breaks else (options, orthonormal_terms(terms, length))
+def _statistic(options: SearchOptions, terms: Terms) -> Statistic:
+    def kernel(process: Gaussian | Wild) -> Kernel:
+        if options.breaks:
+            return functools.partial(_core.simulate_breaks, process, options)
+        basis = terms.resized(process.rows).basis()
+        return functools.partial(_core.simulate_test, process, (options, basis))
+
+    return kernel
 
 
 def simulated_draws(
-    n: int, k: int, options: SearchOptions, terms: tuple[Term, ...], calibration: Calibration
+    n: int, k: int, options: SearchOptions, terms: Terms, calibration: Calibration
 ) -> NullDraws:
     """The test on independent Gaussian random walks."""
     return calibration.simulated(
-        ["residual", options, terms],
+        terms.key and ["residual", options, terms.key],
         Gaussian(n, k + 1),
         _lengths(n, k, options),
-        _kernel_test(options, terms),
+        _statistic(options, terms),
     )
 
 
@@ -69,7 +83,7 @@ def calibrate(
     data: Floats,
     errors: Floats,
     options: SearchOptions,
-    terms: tuple[Term, ...],
+    terms: Terms,
     calibration: Calibration,
 ) -> tuple[NullDraws | None, tuple[str, ...]]:
     """The draws, and any warning about them. `errors` are the tested relation's residuals."""
@@ -80,8 +94,8 @@ def calibrate(
         if text := departures(data, errors):
             warn(text)
         return simulated_draws(n, k, options, terms, calibration), (text,) if text else ()
-    walks = fitted_walks(data, errors, term_rows(terms, n).T)
-    test = _kernel_test(options, terms)
+    walks = fitted_walks(data, errors, terms.columns)
+    test = _statistic(options, terms)
     return calibration.bootstrapped(walks, _lengths(n, k, options), test), ()
 
 
@@ -133,5 +147,5 @@ def break_critical_values(
     calibration = Calibration.checked(
         "simulated", ("n_sims", n_sims), min(sizes), seed, Engine(threads, progress)
     )
-    draws = simulated_draws(n, k, options, (), calibration)
+    draws = simulated_draws(n, k, options, Terms(Clock(n), ()), calibration)
     return pd.DataFrame(draws.critical_values(sizes), index=STATISTICS, columns=sizes)

@@ -7,8 +7,8 @@ import numpy as np
 from .. import _core
 from ..base.engine import Engine
 from ..base.errors import InputError
-from ..base.terms import count_terms, orthonormal_terms, trend_terms
-from ..null.calibration import Calibration
+from ..calibration.replications import Calibration
+from ..data.terms import make_terms
 from .calibration import calibrate
 from .options import stable_options
 from .regression import combine, first_dependent, least_squares, require_independent
@@ -70,20 +70,21 @@ def coint_engle_granger(
     >>> list(result.statistics.index)
     ['ADF', 'Zt', 'Za']
     """
-    panel, terms = combine(y, x), trend_terms(trend, n)
+    panel = combine(y, x)
+    terms = make_terms(panel, trend, n, argument="y")
     rows, k = len(panel), len(panel.names) - 1
     options = stable_options(rows, k, len(terms), lags, max_lags, bwl, varm)
     calibration = Calibration.checked(
         inference, ("n_sims", n_sims), sig_level, seed, Engine(threads, progress)
     )
-    basis = orthonormal_terms(terms, rows)
+    basis = terms.basis()
     require_independent(panel, basis)
     if first_dependent(np.hstack([basis, panel.values[:, ::-1]])) is not None:
         raise InputError(
             "exact fit: y is a linear function of the regressors and the terms, so there is no "
             "residual to test"
         )
-    values = panel.values - panel.values.mean(axis=0) * bool(count_terms(terms, "power"))
+    values = panel.values - panel.values.mean(axis=0) * bool(terms.powers)
     statistics, lag = _core.test_stable(values, basis, options)
     errors = least_squares(np.hstack([basis, values[:, 1:]]), values[:, 0])[1]
     draws, warnings = calibrate(values, errors, options, terms, calibration)

@@ -15,11 +15,10 @@ from ..base.checks import Floats, choice, number, whole_number
 from ..base.dates import span_label
 from ..base.errors import InputError
 from ..base.linalg import r_factor
-from ..base.models import Term
 from ..base.pickles import stored
-from ..base.terms import count_terms, orthonormal_terms, term_name, term_rows, trend_terms
 from ..data.break_dates import break_rows
 from ..data.series import Panel
+from ..data.terms import Terms, make_terms
 from ..document.content import Column, Document, Table, fixed, p_value_text, records_of, significant
 from ..document.result import Result
 from .kernel_variance import andrews_bandwidth, bartlett, prewhitened_variance
@@ -107,15 +106,15 @@ class _Levels(NamedTuple):
 
 
 def _levels(
-    panel: Panel, terms: tuple[Term, ...], breaks: tuple[int, ...], shifts: str, origin: int = 0
+    panel: Panel, terms: Terms, breaks: tuple[int, ...], shifts: str, origin: int = 0
 ) -> _Levels:
     rows = len(panel)
-    values = np.hstack([term_rows(terms, rows).T, panel.values[:, 1:]])
-    for power in range(count_terms(terms, "power")):
+    values = np.hstack([terms.columns, panel.values[:, 1:]])
+    for power in range(terms.powers):
         values[:, power] = (np.arange(1.0, rows + 1) - origin) ** power
     spans = [slice(*edges) for edges in itertools.pairwise([0, *breaks, rows])]
     columns, found = [], _Levels(values, [], [[] for _ in spans], [], [])
-    for position, name in enumerate([*map(term_name, terms), *panel.names[1:]]):
+    for position, name in enumerate([*terms.names, *panel.names[1:]]):
         shifting = bool(breaks) and (shifts == "all" or position == 0)
         for regime, span in enumerate(spans):
             if shifting or regime == 0:
@@ -169,12 +168,12 @@ def _checked_fit(columns: Floats, names: list[str]) -> tuple[Floats, Floats, Flo
 
 
 def _fully_modified(
-    panel: Panel, terms: tuple[Term, ...], levels: _Levels, bandwidth: float | None
+    panel: Panel, terms: Terms, levels: _Levels, bandwidth: float | None
 ) -> tuple[Floats, Floats, Floats]:
     """Phillips and Hansen's coefficients, the errors given Δx, and the factor of (Z′Z)⁻¹."""
     y, x = panel.values[:, 0], panel.values[:, 1:]
     errors = _checked_fit(np.column_stack([levels.columns, y]), levels.names)[1][1:]
-    basis = orthonormal_terms(terms, len(y))
+    basis = terms.basis()
     changes = np.diff(x - basis @ (basis.T @ x), axis=0)
     scale = np.abs(changes).max(axis=0)
     changes /= scale
@@ -194,7 +193,7 @@ def _fully_modified(
 def estimate_long_run(
     panel: Panel,
     method: str,
-    terms: tuple[Term, ...],
+    terms: Terms,
     breaks: tuple[int, ...],
     shifts: str = "all",
     leads: int | None = None,
@@ -284,7 +283,8 @@ def long_run_regression(
     >>> list(ci.long_run_regression(money["lrm"], money[["lry", "ibo"]]).params.index)
     ['const', 'lry', 'ibo']
     """
-    panel, terms = combine(y, x), trend_terms(trend, n)
+    panel = combine(y, x)
+    terms = make_terms(panel, trend, n, argument="y")
     method, rows = choice("method", method, tuple(_METHODS)), len(panel)
     if len(panel.names) > _MAX_REGRESSORS + 1:
         raise InputError(f"x may have {_MAX_REGRESSORS} columns, not {len(panel.names) - 1}")
@@ -294,7 +294,7 @@ def long_run_regression(
         )
     if method == "fmols" and not (leads is None and lags is None):
         raise InputError('FMOLS has no leads or lags; leave them out, or use method="dols"')
-    require_independent(panel, orthonormal_terms(terms, rows))
+    require_independent(panel, terms.basis())
     most = min(100, rows // 2 - 2)
     return estimate_long_run(
         panel,

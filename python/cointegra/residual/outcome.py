@@ -13,13 +13,12 @@ import pandas as pd
 from ..base.checks import Floats
 from ..base.errors import InputError
 from ..base.linalg import half_lives
-from ..base.models import Term
-from ..base.monte_carlo import joint_scores, upper_p_values
-from ..base.terms import trend_terms
+from ..calibration.p_values import joint_test, upper_p_values
+from ..calibration.replications import Calibration, NullDraws
 from ..data.series import Panel
+from ..data.terms import Terms, make_terms
 from ..document.content import listed
-from ..null.calibration import NullDraws
-from ..unit_roots.testing import looks_stationary, screening_calibration
+from ..unit_roots.testing import looks_stationary
 from .long_run import LongRunResult, estimate_long_run
 from .options import STATISTICS, SearchOptions
 from .printed import SIZES, printed_values
@@ -38,7 +37,7 @@ class ResidualOutcome(ABC):
     seed: int
     _warnings: tuple[str, ...] = ()
     # Of the test without a break.
-    _terms: tuple[Term, ...] = ()
+    _terms: Terms | None = None
 
     @property
     def _printed(self) -> Floats | None:
@@ -86,8 +85,7 @@ class ResidualOutcome(ABC):
         if self._draws is None:
             return None
         observed = np.array([winner[0] for winner in self._winners])
-        scores = -joint_scores(self._draws.values, observed).mean(axis=1)
-        return float(upper_p_values(scores[1:], scores[0]))
+        return joint_test(-self._draws.values, -observed, "mean").p_value
 
     @property
     def cointegrated(self) -> bool | None:
@@ -122,12 +120,10 @@ class ResidualOutcome(ABC):
         return pd.Series(self._fit()[1], index=self._panel.index, name="residual")
 
     @property
-    def _regression_terms(self) -> tuple[Term, ...]:
-        return (
-            trend_terms("ct" if self._options.model == 2 else "c")
-            if self._options.breaks
-            else self._terms
-        )
+    def _regression_terms(self) -> Terms:
+        if self._options.breaks or self._terms is None:
+            return make_terms(self._panel, "ct" if self._options.model == 2 else "c")
+        return self._terms
 
     @functools.cached_property
     def long_run(self) -> LongRunResult | None:
@@ -144,7 +140,7 @@ class ResidualOutcome(ABC):
     @functools.cached_property
     def _stationary_y(self) -> bool:
         """Only a rejection can be due to it, so only then is it tested."""
-        y, calibration = self._panel.values[:, 0], screening_calibration(0.01)
+        y, calibration = self._panel.values[:, 0], Calibration.for_checks(0.01)
         return bool(self.cointegrated) and looks_stationary(y, self._regression_terms, calibration)
 
     @functools.cached_property
@@ -164,7 +160,7 @@ class ResidualOutcome(ABC):
                 "the regressors are."
             )
         elif self.cointegrated:
-            terms, calibration = self._regression_terms, screening_calibration(0.01)
+            terms, calibration = self._regression_terms, Calibration.for_checks(0.01)
             columns = zip(names[1:], self._panel.values[:, 1:].T)
             if found := [name for name, x in columns if looks_stationary(x, terms, calibration)]:
                 notes.append(

@@ -12,7 +12,8 @@ import pandas as pd
 
 from ..base.checks import Floats, choice
 from ..base.pickles import stored
-from ..base.terms import term_name, term_rows
+from ..data.clock import Clock
+from ..data.terms import Terms
 from ..document.content import Document
 from ..document.result import Result
 from . import figures, tables
@@ -29,15 +30,21 @@ if TYPE_CHECKING:
 class EngleGrangerResult(Result, ResidualOutcome):
     """ADF, Zt and Za on the residuals of one relation."""
 
+    _VERSION = 2
+
+    @staticmethod
+    def _upgrade(_: int, state: dict[str, Any]) -> dict[str, Any]:
+        return state | {"_terms": Terms(Clock.of(state["_panel"]), state["_terms"])}
+
     def _fit(self) -> tuple[Floats, Floats]:
         values = self._panel.values
-        regressors = np.hstack([term_rows(self._terms, len(values)).T, values[:, 1:]])
+        regressors = np.hstack([self._regression_terms.columns, values[:, 1:]])
         return least_squares(regressors, values[:, 0])[:2]
 
     @property
     def coefficients(self) -> pd.Series[float]:
         """By least squares. `long_run` has standard errors."""
-        names = [*map(term_name, self._terms), *self._panel.names[1:]]
+        names = [*self._regression_terms.names, *self._panel.names[1:]]
         return pd.Series(self._fit()[0], index=names, name="coefficient")
 
     @property
@@ -114,7 +121,7 @@ class BreakTestResult(Result, ResidualOutcome, Mapping[str, Any]):
             pd.DataFrame(
                 coefficients,
                 index=pd.RangeIndex(1, len(coefficients) + 1, name="regime"),
-                columns=[*map(term_name, self._regression_terms), *self._panel.names[1:]],
+                columns=[*self._regression_terms.names, *self._panel.names[1:]],
             ),
             pd.Series(residuals, index=self._panel.index, name="residual"),
         )

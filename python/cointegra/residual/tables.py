@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..base.dates import row_labels, span_label
-from ..base.terms import describe_terms
+from ..calibration.replications import describe_draws
 from ..document.content import (
     Column,
     Document,
@@ -21,7 +21,6 @@ from ..document.content import (
     percent,
     significant,
 )
-from ..null.calibration import describe_draws
 from .options import FIXED_LAG, MODEL_NAMES
 from .outcome import ResidualOutcome
 
@@ -174,7 +173,7 @@ def residual_test(result: ResidualOutcome, fitted: pd.DataFrame) -> Document:
             ),
             ("Model", MODEL_NAMES[options.model - 1])
             if options.breaks
-            else ("Terms", describe_terms(result._terms)),
+            else ("Terms", result._regression_terms.describe()),
             ("ADF lags", lags),
             ("Long-run variance", variance),
             ("Half-life", f"{half_life:.1f} rows" if math.isfinite(half_life) else "none"),

@@ -12,10 +12,9 @@ from scipy.special import ndtri
 from .. import _core
 from ..base.checks import Floats
 from ..base.engine import Engine
-from ..base.terms import orthonormal_terms, trend_terms
-from ..null.assumptions import departures
-from ..null.process import Wild
-from ..null.sieve import fitted_walks
+from ..calibration.assumptions import departures
+from ..calibration.null_model import fitted_walks
+from ..calibration.process import Wild
 from ..residual.options import FIXED_LAG, SearchOptions
 from .market import Market
 from .pair_law import PairLaw
@@ -52,7 +51,7 @@ def _confirmed_score(
     rows, (max_lag, fixed, _) = len(levels), law.settings
     process = fitted_walks(levels, errors, levels[:, :0])
     options = SearchOptions(0, 1, 0.0, FIXED_LAG if fixed else 1, max_lag, 1, 0.15)
-    test = options, orthonormal_terms(trend_terms("c"), rows)
+    test = options, np.full((rows, 1), rows**-0.5)
     for count in (_FIRST_LOOK, _REPLICATIONS):
         # One seed gives both directions the same samples.
         draws = [

@@ -8,7 +8,7 @@ from ..base.checks import probability, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, SmallSampleWarning, warn
 from ..base.models import Model, find_model
-from ..base.monte_carlo import require_enough_draws
+from ..calibration.p_values import require_enough_draws
 from ..data.series import find_series
 from ..null.distribution import LawSource
 from ..rank import cautions

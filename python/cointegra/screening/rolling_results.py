@@ -12,12 +12,12 @@ from scipy.special import ndtri
 
 from ..base.checks import Floats
 from ..base.dates import row_labels
-from ..base.monte_carlo import upper_critical_values, upper_p_values
 from ..base.pickles import stored
+from ..calibration.p_values import upper_critical_values, upper_p_values
+from ..calibration.replications import describe_draws
 from ..document.content import Column, Document, Table, fixed, p_value_text, percent, records_of
 from ..document.result import Result
 from ..document.style import GREY, Size, legend_below, panels, set_title, time_axis
-from ..null.calibration import describe_draws
 from ..null.curves import Curves
 from ..rank.design import Design
 from ..rank.tables import model_label

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from ..base.dates import span_label
-from ..base.models import Term
 from ..base.pickles import stored
-from ..base.terms import describe_terms
+from ..calibration.replications import describe_draws
+from ..data.clock import Clock
 from ..data.series import Panel
+from ..data.terms import Terms
 from ..document.content import (
     Column,
     Document,
@@ -22,7 +24,6 @@ from ..document.content import (
     records_of,
 )
 from ..document.result import Result
-from ..null.calibration import describe_draws
 from .statistics import TESTS
 
 SIZES = (0.01, 0.05, 0.10)
@@ -40,8 +41,14 @@ class UnitRootResult(Result):
     sig_level: float
     seed: int
     notes: list[str]
-    _terms: tuple[Term, ...]
+    _terms: Terms
     _panel: Panel
+
+    _VERSION = 2
+
+    @staticmethod
+    def _upgrade(_: int, state: dict[str, Any]) -> dict[str, Any]:
+        return state | {"_terms": Terms(Clock.of(state["_panel"]), state["_terms"])}
 
     def _document(self) -> Document:
         rejected, level = self.table["p_value"] <= self.sig_level, percent(self.sig_level)
@@ -66,7 +73,7 @@ class UnitRootResult(Result):
             f"{TESTS[self.test]} test",
             [
                 ("Sample", f"{span_label(self._panel.index, 0, rows - 1)} (n = {rows})"),
-                ("Terms", describe_terms(self._terms)),
+                ("Terms", self._terms.describe()),
                 ("Inference", describe_draws(self.inference, self.n_boot, self.seed)),
             ],
             [

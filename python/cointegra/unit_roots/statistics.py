@@ -9,9 +9,8 @@ import numpy as np
 
 from ..base.checks import Floats
 from ..base.linalg import r_factor
-from ..base.models import Term
-from ..base.terms import count_terms, orthonormal_terms
-from ..null.sieve import row_weights, schwert_lags
+from ..calibration.lags import row_weights, schwert_lags
+from ..data.terms import Terms
 
 TESTS = {
     "adf": "Augmented Dickey-Fuller",
@@ -64,15 +63,16 @@ def _newey_west(errors: Floats, bandwidth: int) -> float:
     return float(2 * np.dot(products, 1 - np.arange(bandwidth + 1) / (bandwidth + 1)) - products[0])
 
 
-def make_statistic(name: str, terms: tuple[Term, ...], rows: int, lags: int) -> Statistic:
-    weights = basis = orthonormal_terms(terms, rows)
+def make_statistic(name: str, terms: Terms, lags: int) -> Statistic:
+    weights = basis = terms.basis()
+    rows = len(basis)
     lost = 1 + lags * (name in ("adf", "dfgls"))
-    inner = orthonormal_terms(terms if name in ("adf", "pp") else (), rows, lost)
+    inner = terms.basis(lost) if name in ("adf", "pp") else basis[lost:, :0]
     if name == "dfgls":
         # Elliott, Rothenberg and Stock's local alternative. Further terms cost power, and move
         # the point at which it is one half.
-        distance = 13.5 if count_terms(terms, "power") > 1 else 7.0
-        root = 1 - distance * (1 + 0.7 * count_terms(terms, "sin")) / rows
+        distance = 13.5 if terms.powers > 1 else 7.0
+        root = 1 - distance * (1 + 0.7 * terms.frequencies) / rows
         quasi = np.vstack([basis[:1], basis[1:] - root * basis[:-1]])
         weights = np.linalg.pinv(quasi).T.astype(np.float64)
         weights = np.vstack([weights[:-1] - root * weights[1:], weights[-1:]])
@@ -83,15 +83,16 @@ def most_lags(name: str, rows: int, terms: int) -> int:
     return rows - terms - 4 if name in ("pp", "kpss") else (rows - terms - 6) // 2
 
 
-def default_lags(name: str, terms: tuple[Term, ...], y: Floats, penalty: float = 2) -> int:
+def default_lags(name: str, terms: Terms, y: Floats, penalty: float = 2) -> int:
     """Schwert's bandwidth, or AIC's lag order with the rows weighted by their volatility."""
     rows = len(y)
     longest = max(0, min(schwert_lags(rows), (rows - len(terms)) // 5 - 1))
     if name in ("pp", "kpss"):
         return longest
     columns = _autoregression(y, longest)
-    regressors = [orthonormal_terms(terms, rows, longest + 1), columns[:, -2:-1], columns[:, :-2]]
+    basis = terms.basis(longest + 1)
+    regressors = [basis, columns[:, -2:-1], columns[:, :-2]]
     weighted = np.hstack([*regressors, columns[:, -1:]]) * row_weights(columns[:, -1:])
-    parts = r_factor(weighted)[len(terms) + 1 :, -1]
+    parts = r_factor(weighted)[basis.shape[1] + 1 :, -1]
     squares = np.maximum((parts[::-1] ** 2).cumsum()[::-1], 1e-300)
     return int(np.argmin(len(columns) * np.log(squares) + penalty * np.arange(longest + 1)))

@@ -2,41 +2,43 @@
 
 from __future__ import annotations
 
+import functools
 import math
 
 import numpy as np
 import pandas as pd
 
+from .. import _core
 from ..base.checks import Floats, choice, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, warn
-from ..base.models import Term
-from ..base.monte_carlo import upper_p_values
-from ..base.terms import count_terms, orthonormal_terms, term_rows, trend_terms
+from ..calibration.assumptions import departures
+from ..calibration.null_model import fitted_stationary, fitted_walks
+from ..calibration.p_values import upper_p_values
+from ..calibration.process import Gaussian, Wild
+from ..calibration.replications import Calibration, Kernel, NullDraws, calibration_lengths
+from ..calibration.tuning import HALF_LENGTH
 from ..data.series import Panel, as_panel
-from ..null.assumptions import departures
-from ..null.calibration import HALF_LENGTH, Calibration, NullDraws, calibration_lengths
-from ..null.process import Gaussian
-from ..null.sieve import fitted_stationary, fitted_walks
+from ..data.terms import Terms, make_terms
 from .results import SIZES, UnitRootResult
-from .statistics import TESTS, Statistic, default_lags, make_statistic, most_lags
+from .statistics import TESTS, default_lags, make_statistic, most_lags
 
 TRENDS = ("n", "c", "ct")
 _FEWEST_ROWS = 12
 _MAX_LAGS = 500
 
 
-def _random_part(y: Floats, terms: tuple[Term, ...]) -> Floats | None:
+def _random_part(y: Floats, terms: Terms) -> Floats | None:
     """The series less its terms, of length one; None if only rounding is left."""
-    basis = orthonormal_terms(terms, len(y))
-    u = y - y.mean() * bool(count_terms(terms, "power"))
+    basis = terms.basis()
+    u = y - y.mean() * bool(terms.powers)
     u = u - basis @ (basis.T @ u)
     length = float(np.linalg.norm(u))
     return u / length if length > 1e-14 * np.linalg.norm(y) else None
 
 
 def _test(
-    y: Floats, name: str, terms: tuple[Term, ...], lags: int | None, calibration: Calibration
+    y: Floats, name: str, terms: Terms, lags: int | None, calibration: Calibration
 ) -> tuple[float, int, NullDraws] | None:
     """The statistic, its lags and its draws. None for a series that its terms or lags explain."""
     rows, u = len(y), _random_part(y, terms)
@@ -44,11 +46,12 @@ def _test(
         return None
     order = default_lags(name, terms, u) if lags is None else lags
 
-    def statistic(length: int) -> Statistic:
-        return make_statistic(name, terms, length, order)
+    def statistic(process: Gaussian | Wild) -> Kernel:
+        test = make_statistic(name, terms.resized(process.rows), order)
+        return functools.partial(_core.simulate_test, process, test)
 
     with np.errstate(all="ignore"):
-        value = statistic(rows).of(u)
+        value = make_statistic(name, terms, order).of(u)
     if not abs(value) < 1e7:
         return None
     lengths = calibration_lengths(rows, max(HALF_LENGTH, 20 * order))
@@ -59,7 +62,7 @@ def _test(
         # A stationary process has no shorter likeness.
         return value, order, calibration.bootstrapped(fitted_stationary(u), (rows,), statistic)
     # With the drift in the null law, a series whose growth slows would be called stationary.
-    walks = fitted_walks(y[:, None], u, term_rows(terms, rows).T)._replace(means=np.zeros(1))
+    walks = fitted_walks(y[:, None], u, terms.columns)._replace(means=np.zeros(1))
     return value, order, calibration.bootstrapped(walks, lengths, statistic)
 
 
@@ -68,15 +71,16 @@ def _p_value(name: str, value: float, draws: NullDraws) -> float:
     return float(upper_p_values(sign * draws.values, np.array(sign * value))[0])
 
 
-def _checked_panel(data: object, terms: tuple[Term, ...]) -> Panel:
+def _checked_data(data: object, trend: object, n: object) -> tuple[Panel, Terms]:
     panel = as_panel(data)
     panel.require_variation("data")
+    terms = make_terms(panel, trend, n, trends=TRENDS)
     if len(panel) < _FEWEST_ROWS + len(terms):
         raise InputError(
             f"too few rows: a unit-root test with these terms needs {_FEWEST_ROWS + len(terms)}, "
             f"and the data have {len(panel)}"
         )
-    return panel
+    return panel, terms
 
 
 def unit_root(
@@ -130,11 +134,11 @@ def unit_root(
     >>> bool(ci.unit_root(rates).table["p_value"].min() > 0.05)
     True
     """
-    name, terms = choice("test", test, tuple(TESTS)), trend_terms(trend, n, TRENDS)
+    name = choice("test", test, tuple(TESTS))
     calibration = Calibration.checked(
         inference, ("n_boot", n_boot), sig_level, seed, Engine(threads, progress)
     )
-    panel = _checked_panel(data, terms)
+    panel, terms = _checked_data(data, trend, n)
     if lags is not None:
         lags = whole_number(
             "lags", lags, 0, min(_MAX_LAGS, most_lags(name, len(panel), len(terms)))
@@ -178,7 +182,7 @@ def unit_root(
     )
 
 
-def looks_stationary(y: Floats, terms: tuple[Term, ...], calibration: Calibration) -> bool:
+def looks_stationary(y: Floats, terms: Terms, calibration: Calibration) -> bool:
     """Whether the ADF test rejects. A series without noise has no unit root to find."""
     if len(y) < _FEWEST_ROWS + len(terms) - 1:
         return False
@@ -189,11 +193,11 @@ def looks_stationary(y: Floats, terms: tuple[Term, ...], calibration: Calibratio
     return found is None or _p_value("adf", found[0], found[2]) <= calibration.sig_level
 
 
-def has_two_unit_roots(y: Floats, terms: tuple[Term, ...], calibration: Calibration) -> bool:
+def has_two_unit_roots(y: Floats, terms: Terms, calibration: Calibration) -> bool:
     """Whether the differences keep a unit root. In a short sample its lags can cost ADF its
     power, so Phillips and Perron's test must agree."""
     changes = np.diff(y)
-    terms = tuple(term for term in terms if term[0] != "power" or term[1] == 0)
+    terms = terms.of_changes()
     if len(changes) < _FEWEST_ROWS + len(terms) - 1:
         return False
     # A shortcut for the usual case: T(1 − ρ) is far beyond any critical value, and ρ is small.
@@ -206,7 +210,7 @@ def has_two_unit_roots(y: Floats, terms: tuple[Term, ...], calibration: Calibrat
     return found is not None and _p_value("pp", found[0], found[2]) > calibration.sig_level
 
 
-def orders_of(panel: Panel, terms: tuple[Term, ...], calibration: Calibration) -> pd.Series[int]:
+def orders_of(panel: Panel, terms: Terms, calibration: Calibration) -> pd.Series[int]:
     """Pantula's sequence: two unit roots are tested first, since the test for one assumes that
     there is at most one."""
 
@@ -216,12 +220,6 @@ def orders_of(panel: Panel, terms: tuple[Term, ...], calibration: Calibration) -
         return 0 if looks_stationary(y, terms, calibration) else 1
 
     return pd.Series([*map(order, panel.values.T)], index=list(panel.names), name="order")
-
-
-def screening_calibration(sig_level: float, seed: int = 0) -> Calibration:
-    """For the checks behind another test's notes."""
-    count = max(199, math.ceil(2 / sig_level) - 1)
-    return Calibration("bootstrap", count, sig_level, seed, True, Engine(progress=False))
 
 
 def integration_order(
@@ -262,8 +260,7 @@ def integration_order(
     >>> ci.integration_order(np.log(us[["realgdp"]])).tolist()
     [1]
     """
-    terms = trend_terms(trend, n, TRENDS)
     calibration = Calibration.checked(
         "bootstrap", ("n_boot", n_boot), sig_level, seed, Engine(threads, progress)
     )
-    return orders_of(_checked_panel(data, terms), terms, calibration)
+    return orders_of(*_checked_data(data, trend, n), calibration)

@@ -6,7 +6,6 @@ import itertools
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from ...data.calendars import dates_of
 from ...data.future_dates import following_labels
@@ -56,8 +55,8 @@ def equilibrium_errors(fit: Estimates, data: object) -> pd.DataFrame:
     moving = any(term != ("power", 0) for term in design.terms[0])
     first = _first_row(sample, rows) if moving and data is not None else 0
     # The model pairs X_t with the terms of t + 1, in the equation for the next change.
-    t: NDArray[np.int64] = np.arange(len(rows)) + first + 2 - design.k
-    values = np.hstack([rows.values, design.restricted_terms(t).T]) @ fit.relations
+    terms = design.deterministic.restricted_at(np.arange(len(rows)) + first + 1)
+    values = np.hstack([rows.values, terms]) @ fit.relations
     return pd.DataFrame(values, rows.labels, _relation_names(fit))
 
 

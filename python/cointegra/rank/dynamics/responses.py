@@ -12,8 +12,8 @@ import pandas as pd
 from ...base.checks import Floats, probability, seed_or_fresh, whole_number
 from ...base.engine import Engine
 from ...base.errors import InputError
-from ...base.monte_carlo import require_enough_draws
 from ...base.pickles import stored
+from ...calibration.p_values import require_enough_draws
 from ...data.series import find_series
 from ...document.content import Column, Document, Table, listed, percent, records_of, significant
 from ...document.result import Result

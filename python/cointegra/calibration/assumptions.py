@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..base.checks import Floats
-from .sieve import lags_of
+from .lags import lags_of
 
 # The 1% point of the supremum of a Brownian bridge.
 BRIDGE_CRITICAL_VALUE = 1.628

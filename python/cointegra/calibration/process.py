@@ -65,10 +65,14 @@ class Wild(NamedTuple):
     means: Floats
     integrated: bool = True
 
+    @property
+    def rows(self) -> int:
+        return len(self.residuals)
+
     def shortened(self, length: int) -> Wild:
         """Evenly spaced residuals keep the pattern of volatility, and a steeper drift keeps its
         weight beside the walk."""
-        rows = len(self.residuals)
+        rows = self.rows
         return self._replace(
             residuals=self.residuals[np.arange(length) * rows // length],
             means=self.means * (rows / length) ** 0.5,
