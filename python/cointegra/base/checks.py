@@ -110,3 +110,12 @@ def file_path(name: str, value: object) -> Path:
 
 def seed_or_fresh(seed: object) -> int:
     return secrets.randbits(63) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
+
+
+def flag(name: str, value: object) -> bool:
+    """True or False, or a number or None that stands for one. Text never does: "no" is true."""
+    if value is True or value is False:
+        return value
+    if value is None or (isinstance(value, Real | np.bool_) and value in (0, 1)):
+        return bool(value)
+    raise InputError(f"{name} must be True or False, not {shown(value)}")
