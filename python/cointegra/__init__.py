@@ -1,37 +1,13 @@
 """Cointegration tests that hold their level, on a Rust core."""
 
-import ast as _ast
 import importlib as _importlib
-import os as _os
 import sys as _sys
 from types import ModuleType as _ModuleType
 
+import lazy_loader as _lazy_loader
 
-def _read_exports() -> dict[str, str]:
-    """Each public name's module, from the stub that editors and mypy read too."""
-    with open(_os.path.join(__path__[0], "__init__.pyi"), "rb") as stub:  # noqa: PTH118, PTH123
-        statements = _ast.parse(stub.read()).body
-    return {
-        alias.name: f".{statement.module}"
-        for statement in statements
-        if isinstance(statement, _ast.ImportFrom)
-        for alias in statement.names
-    }
-
-
-_HOMES = _read_exports()
-__all__ = sorted(_HOMES)
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = getattr(_importlib.import_module(_HOMES[name], __name__), name)
-    return globals()[name]
-
-
-def __dir__() -> list[str]:
-    return __all__
+# Each public name is imported on first use, from where `__init__.pyi` says.
+__getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
 
 
 def _restore(kind: str, version: int, state: dict[str, object]) -> object:
