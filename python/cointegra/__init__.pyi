@@ -50,6 +50,7 @@ from .rank.formatting import format_trace_html, format_trace_latex, format_trace
 from .rank.lag_order import select_lag_order
 from .rank.model import JohansenFourier, fit_johansen_fourier, johansen
 from .rank.results import JohansenFourierResults
+from .reading.panel import read_panel
 from .reading.table import read_table
 from .residual.breaks import coint_gregory_hansen, coint_hatemi_j
 from .residual.calibration import break_critical_values
@@ -114,6 +115,7 @@ __all__ = [
     "psy_wald_test",
     "quantile",
     "read_draws",
+    "read_panel",
     "read_table",
     "rich_print",
     "rolling_rank",

@@ -157,13 +157,11 @@ def checked_seasons(seasons: object) -> int:
     return 1 if seasons is None else whole_number("seasons", seasons, 1, MAX_SEASONS)
 
 
-def checked_exog(panel: Panel, exog: object, argument: str = "data") -> Panel | None:
-    """`argument` names what `panel` came from."""
+def with_exog(panel: Panel, exog: object, argument: str = "data") -> tuple[Panel, Panel | None]:
+    """Both on their common rows. `argument` names what `panel` came from."""
     if exog is None:
-        return None
-    regressors = as_panel(exog, "exog", "exog")
-    panel.require_same_rows(regressors, f"{argument} and exog")
-    return regressors
+        return panel, None
+    return panel.aligned(as_panel(exog, "exog", "exog"), f"{argument} and exog")
 
 
 def make_terms(
@@ -176,12 +174,16 @@ def make_terms(
     trends: tuple[str, ...] = TRENDS,
     argument: str = "data",
 ) -> Terms:
-    """The terms of a single equation, from the user's arguments."""
+    """The terms of a single equation, from the user's arguments. `with_exog` comes first, since
+    it may cost `panel` its incomplete end rows."""
+    regressors = None if exog is None else as_panel(exog, "exog", "exog")
+    if regressors:
+        panel.require_same_rows(regressors, f"{argument} and exog")
     terms = Terms(
         Clock.of(panel),
         trend_terms(trend, n, trends),
         checked_seasons(seasons),
-        checked_exog(panel, exog, argument),
+        regressors,
     )
     if terms.exog and len(terms) < len(panel):
         independent = independent_columns(terms.columns)

@@ -18,7 +18,7 @@ from ..base.terms import term_name, term_rows
 from ..data.break_dates import break_rows
 from ..data.clock import Clock
 from ..data.series import Panel, as_panel, find_series
-from ..data.terms import Terms, checked_exog, checked_seasons
+from ..data.terms import Terms, checked_seasons, with_exog
 
 MAX_LAG_ORDER = 100
 _MAX_CELLS = 200_000_000
@@ -155,7 +155,7 @@ class Design:
             raise InputError(
                 f"too few rows: {self.p} series with k = {self.k} and these deterministic terms "
                 f"need at least {len(self.panel) - self.spare_rows + 1} rows, and the data have "
-                f"{len(self.panel)}; lower k or n, or drop a series"
+                f"{len(self.panel)}; lower k or n, or drop a series{self.panel.why_short}"
             )
         if rows * columns > _MAX_CELLS:
             raise InputError(
@@ -195,7 +195,7 @@ def make_design(
             f"{MAX_DIMENSION} series; put series in columns and dates in rows"
         )
     panel.require_variation("data")
-    regressors = checked_exog(panel, exog)
+    panel, regressors = with_exog(panel, exog)
     given = break_rows(panel, breaks)
     if given and spec not in (MODELS["CONSTANT"], MODELS["LINEAR"]):
         raise InputError(
