@@ -1,6 +1,6 @@
 //! Replications of an error-correction model.
 
-use numpy::PyReadonlyArray2;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use super::{Array, Engine, filled_array, to_array, to_matrix};
@@ -18,6 +18,7 @@ pub struct ModelFields<'py> {
     lagged: usize,
     terms: Vec<(PyReadonlyArray2<'py, f64>, PyReadonlyArray2<'py, f64>)>,
     shocks: String,
+    weights: Option<PyReadonlyArray1<'py, f64>>,
 }
 
 impl ModelFields<'_> {
@@ -33,6 +34,7 @@ impl ModelFields<'_> {
             residuals: to_matrix(&self.residuals)?,
             lagged: self.lagged,
             terms: terms.collect::<Result<_>>()?,
+            weights: self.weights.map_or_else(Vec::new, |weights| weights.as_array().to_vec()),
             shocks: match self.shocks.as_str() {
                 "bootstrap" => Shocks::Resampled,
                 "wild" => Shocks::Wild,

@@ -171,6 +171,13 @@ impl<'a, S: Simd> Worker<'a, S> {
             for t in 0..steps {
                 self.advance(t, &self.tables.drift[(start + t) * p..][..p]);
             }
+            if let Some(weights) = self.model.weights.get(start..start + steps) {
+                for column in &mut *self.block {
+                    for (value, &weight) in column.iter_mut().zip(weights) {
+                        *value = *value * weight;
+                    }
+                }
+            }
             if steps < BLOCK {
                 for column in &mut *self.block {
                     column[steps..].fill(Lanes::zero(simd));

@@ -36,6 +36,8 @@ pub struct NullModel {
     pub lagged: usize,
     /// The regression is read once with each of these. The last must span the others.
     pub terms: Vec<Terms>,
+    /// What each row of the regression is multiplied by, or nothing. `terms` are weighted already.
+    pub weights: Vec<f64>,
     pub shocks: Shocks,
     pub seed: u64,
 }
@@ -55,6 +57,7 @@ impl NullModel {
                 && state.is_multiple_of(p)
                 && self.coefficients.shape() == (p, state)
                 && self.drift.shape() == (rows, p)
+                && [0, rows].contains(&self.weights.len())
                 && !self.terms.is_empty()
                 && self.terms.iter().all(fits),
             "the bootstrap model's shapes do not fit together",

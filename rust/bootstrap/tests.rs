@@ -23,6 +23,7 @@ fn model(p: usize, lag_order: usize, rank: usize, shocks: Shocks) -> NullModel {
                 restricted: random(5, rows, lag_order - 1 + more),
             })
             .into(),
+        weights: Vec::new(),
         shocks,
         seed: 11,
     }

@@ -125,7 +125,7 @@ def fit_null(null: Null) -> NullModel:
         beside = np.hstack([_unit_columns(given)[0], tested]) * weights
         order = var_order(beside, past[:, :longest] * weights[:, :, None], changes * weights)
     shared, lengths = _unit_columns(np.hstack([past[:, :order].reshape(rows, -1), given]))
-    spare = rows - shared.shape[1] - 2 * p
+    spare = rows - terms - restricted.shape[1] - (order + 2) * p
     own = past[:, order : order + np.clip(spare // tuning.ROWS_PER_OWN_LAG, 0, tuning.OWN_LAGS)]
     eager = order > 0 and (null.order is None or not tested.size)
     fit = fit_equations(shared, own.transpose(2, 0, 1), changes, weights, tested, eager)

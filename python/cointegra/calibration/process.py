@@ -25,6 +25,8 @@ class ErrorCorrection(NamedTuple):
     terms: list[tuple[Floats, Floats]]
     # "bootstrap" resamples the residuals, "wild" gives them signs, and "gaussian" ignores them.
     shocks: str
+    # What each row of the regression is multiplied by. `terms` are weighted already.
+    weights: Floats | None = None
 
     def whitened(self) -> ErrorCorrection:
         """The same process in series whose shocks are orthonormal. No rank statistic changes, and
