@@ -8,7 +8,7 @@ import cointegra as ci
 import numpy as np
 import pandas as pd
 import pytest
-from cointegra.reading import columns
+from cointegra.reading import archives, columns
 
 VALUES = [[1234.5, 0.25], [1240.25, -0.5], [1251.0, 1.125], [1249.75, 2.0], [1260.5, 1.75]]
 QUARTERS = pd.date_range("1974-01-01", periods=5, freq="QS")
@@ -324,7 +324,7 @@ def test_unusable_files_name_the_cause(read, content, message):
 
 def test_the_size_limits(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(10**11)
+        file.truncate(archives.MAX_BYTES + 1)
     with pytest.raises(ci.InputError, match="limit of 100 MB"):
         ci.read_table(tmp_path / "huge.csv")
     with pytest.raises(ci.InputError, match="10,000,000 cells"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import io
 import re
 import warnings
@@ -60,6 +61,22 @@ def _mark(columns: list[RawColumn], delimiter: str, decimal: str | None) -> str 
     return marks.pop() if len(marks) == 1 else None
 
 
+def _has_long_row(block: io.BytesIO, delimiter: str, width: int) -> bool:
+    """pandas before 3.1 drops the last cell of such a row if it starts one of its chunks."""
+    mark = delimiter.encode()
+    if delimiter == " ":
+        suspects = (b" ".join(line.split()) for line in block if len(line.split()) > width)
+    else:
+        suspects = (line for line in block if line.count(mark) >= width)
+    records = csv.reader(map(bytes.decode, suspects), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return any(cell.strip() for record in records for cell in record[width:])
+    except csv.Error:
+        return True
+    finally:
+        block.seek(0)
+
+
 def read_in_bulk(
     text: str,
     delimiter: str,
@@ -114,6 +131,8 @@ def read_in_bulk(
     ]
     block = io.BytesIO(content[head[first - 1] : tail[last - tail_line + 1]])
     del content
+    if _has_long_row(block, delimiter, width):
+        return None
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)

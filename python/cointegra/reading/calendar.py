@@ -11,6 +11,7 @@ import pandas as pd
 from ..base.dates import month_numbers
 from ..base.errors import InputError
 from .cells import MONTHS, Kind, as_text
+from .clocks import CLOCK_NAME, is_rounded, mirrors, rounded_days
 from .columns import DATE_NAME, DAY_NAME, YEAR_NAME, Positions, RawColumn, RawTable
 from .date_parsing import (
     AmbiguousDate,
@@ -33,7 +34,6 @@ _PARTS = {
 _COUNTER = re.compile(
     r"|unnamed: ?\d+|index|id|obs|observation|rows?(names?)?|no\.?|nr\.?|#|t", re.IGNORECASE
 )
-_CLOCK_NAME = re.compile(r".*(time|date|stamp|epoch|unix).*|ts?|dt", re.IGNORECASE)
 _HOUR_NAME = re.compile(r"<?(time|hour|hr|heure|stunde|uhrzeit|hora)>?", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"[0-9]{1,2}:[0-9]{2}(:[0-9]{2}(\.[0-9]+)?)?( ?[ap]m)?", re.IGNORECASE)
 _FREQUENCIES = {0: "daily", 1: "monthly", 3: "quarterly", 6: "half-yearly"}
@@ -71,7 +71,7 @@ def _clock_readings(column: RawColumn, named: bool) -> pd.DatetimeIndex | None:
     values = column.whole_numbers
     if values is None or not values[0] >= 1e8:
         return None
-    return long_numbers(values, named or bool(_CLOCK_NAME.fullmatch(column.name)))
+    return long_numbers(values, named or bool(CLOCK_NAME.fullmatch(column.name)))
 
 
 def finest_rows(columns: list[RawColumn], notices: list[str]) -> Positions | None:
@@ -102,6 +102,8 @@ def finest_rows(columns: list[RawColumn], notices: list[str]) -> Positions | Non
 def _from_numbers(
     column: RawColumn, leads: bool, named: bool, source: str, notices: list[str]
 ) -> pd.DatetimeIndex | None:
+    if (dates := rounded_days(column, notices)) is not None:
+        return dates
     if (dates := _clock_readings(column, named)) is not None:
         return dates
     if not (named or leads or _counts_rows(column, leads)):
@@ -229,6 +231,12 @@ def _with_hours(stamps: Stamps, columns: list[RawColumn], used: set[int]) -> Sta
     return stamps
 
 
+def _purpose(column: RawColumn, counts: bool) -> str:
+    if column.mostly(Kind.DATE) and (column.kinds == Kind.NUMBER).any():
+        return "holds numbers that a spreadsheet turned into dates"
+    return "numbers the rows" if counts else "holds dates"
+
+
 def find_calendar(
     table: RawTable,
     chosen: RawColumn | None,
@@ -249,7 +257,9 @@ def find_calendar(
         found = Calendar(Stamps(table.dates), set())
     stamps, used = found[:2] if found else (None, set())
     # A leading identifier such as 10001 must not pass for a quarter beside a column named "date".
-    candidates = written or sorted(columns, key=lambda column: not DATE_NAME.fullmatch(column.name))
+    candidates = written or sorted(
+        columns, key=lambda column: (is_rounded(column), not DATE_NAME.fullmatch(column.name))
+    )
     for column in [] if undated or found else [chosen] if chosen else candidates:
         leads, insist = column is columns[0], column is chosen
         if stamps := column_dates(column, leads, insist, dayfirst, table.source, notices):
@@ -264,12 +274,12 @@ def find_calendar(
             _is_named(column)
             or column.mostly(Kind.DATE)
             or _clock_readings(column, False) is not None
+            or is_rounded(column)
+            or (stamps is not None and mirrors(column, stamps.dates))
         )
         if counts or timely:
             used.add(column.position)
-            notices.append(
-                f"left out {column.label}, which {'numbers the rows' if counts else 'holds dates'}"
-            )
+            notices.append(f"left out {column.label}, which {_purpose(column, counts)}")
             if counts and stamps is None and (timely or column is columns[0]):
                 countdown = float(as_text(column.cells[0])) > float(as_text(column.cells[-1]))
     return Calendar(stamps, used, countdown)

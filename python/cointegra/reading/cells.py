@@ -35,11 +35,28 @@ MONTHS = {
 # The year before each Japanese era's first.
 ERAS = {"s": 1925, "h": 1988, "r": 2018, "昭和": 1925, "平成": 1988, "令和": 2018}
 
+# The power of ten that each suffix stands for, as in 154.25K.
+SCALES = {
+    "K": 3,
+    "k": 3,
+    "M": 6,
+    "mn": 6,
+    "Mio.": 6,
+    "B": 9,
+    "bn": 9,
+    "Mrd.": 9,
+    "T": 12,
+    "万": 4,
+    "亿": 8,
+    "億": 8,
+}
+
 # Nearly every cell is one of these, and needs none of the general machinery.
 PLAIN_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[-+−–]?) ?[$€£¥]? ?(?P<inner_sign>[-−]?)"
     r"(?P<digits>[0-9][0-9.,'’ ]*(?<![ ,'’])|[.,][0-9]+)(?P<exponent>[eE][-+−]?[0-9]{1,3})?"
+    rf"(?: ?(?P<scale>{'|'.join(map(re.escape, SCALES))}))?"
     r" ?(?P<percent>%)?[$€£¥]?(?P<last_sign>-?)(?(open)\))"
     # Statistical offices mark provisional, revised or estimated values.
     r"(?P<flag> (?!bn)[bcdefnprsuz]{1,3}| ?[(\[][a-zA-Z][)\]]| ?\*)?"
@@ -139,6 +156,9 @@ def kind_of(cell: Cell, missing: frozenset[str]) -> Kind:
     if len(cell) > _LONGEST_VALUE:
         return Kind.TEXT
     is_number = NUMBER.fullmatch(cell)
+    # 3M is more often a maturity than three million, unless its column says otherwise.
+    if is_number and is_number["scale"] in ("M", "B", "T") and is_number["digits"].isdecimal():
+        return Kind.TEXT
     # 31.12.1999 and 19991231 093000 would pass for numbers with separators.
     if (not is_number or cell.count(".") == 2 or cell[8:9] == " ") and match_date(cell):
         return Kind.DATE

@@ -73,6 +73,14 @@ class Grid:
     def first_text(self, row: int) -> str:
         return next((as_text(cell) for cell in self.cells[row] if cell != ""), "")
 
+    def columns(self, names: list[str], body: list[int]) -> list[RawColumn]:
+        cells, kinds, rows = self.cells[body], self.kinds[body], self.numbers[body]
+        return [
+            RawColumn(name, i, cells[:, i], kinds[:, i], rows, self.labels.get(i, ()))
+            for i, name in enumerate(names)
+            if kinds[:, i].any() or (name and not YEAR_NAME.fullmatch(name))
+        ]
+
     def left_out(self, row: int, reason: str) -> str:
         return f"left out row {self.numbers[row]} ({self.first_text(row)[:40]!r}), {reason}"
 

@@ -30,10 +30,7 @@ def _dates(root: ElementTree.Element, count: int) -> pd.DatetimeIndex | None:
     return None
 
 
-def read_gretl(content: bytes) -> pd.DataFrame:
-    root = ElementTree.fromstring(content)
-    if root.get("type", "").startswith("stacked"):
-        raise InputError("it is a gretl panel; export one unit, or save it as CSV with its dates")
+def _frame(root: ElementTree.Element) -> pd.DataFrame:
     if root.get("binary", "false") != "false":
         raise InputError("its values are in a separate binary file; save it as a plain .gdt")
     names = [variable.get("name", "") for variable in root.iter("variable")]
@@ -45,8 +42,20 @@ def read_gretl(content: bytes) -> pd.DataFrame:
     frame = frame.drop(
         columns=[table.get("owner") for table in root.iter("valstrings")], errors="ignore"
     )
+    if root.get("type", "").startswith("stacked"):
+        # The frequency of a panel is the length of each block.
+        blocks, within = np.divmod(np.arange(len(rows)), int(root.get("frequency", "")))
+        by_unit = root.get("type") == "stacked-time-series"
+        keys = [blocks + 1, within + 1] if by_unit else [within + 1, blocks + 1]
+        return frame.set_index(pd.MultiIndex.from_arrays(keys, names=["unit id", "period"]))
     labels = [row.get("label") for row in rows]
     if all(labels) and match_date(labels[0] or ""):
         return frame.set_index(pd.Index(labels, name="date"))
     dates = _dates(root, len(rows)) if root.get("type") == "time-series" else None
     return frame if dates is None else frame.set_index(dates.rename("date"))
+
+
+def read_gretl(content: bytes) -> tuple[pd.DataFrame, dict[str, str | None]]:
+    """The series and their descriptions."""
+    root = ElementTree.fromstring(content)
+    return _frame(root), {each.get("name", ""): each.get("label") for each in root.iter("variable")}

@@ -1,10 +1,12 @@
-"""The names of a dated block, from the rows of titles, codes and metadata above it."""
+"""The names of a block of data, from the rows of titles, codes and metadata above it."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .blocks import Block, is_remark
 from .cells import Kind
@@ -18,6 +20,7 @@ _METADATA = re.compile(
 )
 _CODE = re.compile(r".*(code|id|identifier|key|mnemonic|symbol|ticker)s?:?", re.IGNORECASE)
 _MOST_ROWS = 60
+_MOST_WORDS = 3
 
 
 def _names_time(label: str) -> bool:
@@ -26,7 +29,8 @@ def _names_time(label: str) -> bool:
 
 class _Headings:
     def __init__(self, grid: Grid, block: Block) -> None:
-        self.grid, self.first, self.key = grid, block.rows[0], block.keys[0]
+        self.grid, self.first = grid, block.rows[0]
+        self.key = block.keys[0] if block.keys else -1
         body, self.keys = grid.kinds[block.rows], block.keys
         numeric = 2 * (body == Kind.NUMBER).sum(axis=0) > (body > Kind.MISSING).sum(axis=0)
         numeric[block.keys] = False
@@ -86,14 +90,18 @@ class _Headings:
                 return [row, above], names
         return None
 
+    def spanned(self, row: int) -> list[str]:
+        """A row in which each name also stands over the empty cells to its right."""
+        texts, spanning = self.grid.texts(row), ""
+        for column, text in list(enumerate(texts))[self.key + (len(self.keys) <= 1) :]:
+            texts[column] = spanning = text or spanning
+        return texts
+
     def joined(self) -> tuple[list[int], list[str]] | None:
         """Several rows as one, where a name may span the columns to its right."""
         rows, names = [], [""] * self.grid.kinds.shape[1]
         for row in reversed(self.group()):
-            texts, spanning = self.grid.texts(row), ""
-            for column, text in list(enumerate(texts))[self.key + (len(self.keys) == 1) :]:
-                texts[column] = spanning = text or spanning
-            longer = [f"{text} {name}".strip() for text, name in zip(texts, names)]
+            longer = [f"{text} {name}".strip() for text, name in zip(self.spanned(row), names)]
             if not self.is_metadata(row) and self.distinct(longer) > max(self.distinct(names), 0):
                 own = self.grid.texts(row)
                 names = [
@@ -101,6 +109,83 @@ class _Headings:
                 ]
                 rows.append(row)
         return (rows, names) if len(rows) > 1 and self.distinct(names) == len(self.series) else None
+
+    def spans(self, row: int, names: list[str], is_only: bool) -> bool:
+        """Whether a row heads groups of columns, under which the same names recur."""
+        starts = np.flatnonzero(self.grid.kinds[row, self.series])
+        wide = np.diff([*starts, len(self.series)]) > 1
+        counts = Counter(names[column] for column in self.series)
+        recurring = sum(count for count in counts.values() if count > 1)
+        return bool(wide.sum() > 1 and recurring and (is_only or 2 * recurring >= len(self.series)))
+
+    def stacked(self) -> tuple[list[int], list[str]] | None:
+        """Names written a word or two to a row, each in its own column, down to the data."""
+        *above, last = self.group()
+        rows = [last]
+        for row in reversed(above):
+            words = [len(text.split()) for text in self.grid.texts(row)]
+            if self.label(row) or max(words) > _MOST_WORDS or self.is_metadata(row):
+                break
+            rows.append(row)
+        names = self.grid.texts(last)
+        for row in rows[1:]:
+            if self.spans(row, names, len(rows) == 2):
+                return None
+            names = [f"{text} {name}".strip() for text, name in zip(self.grid.texts(row), names)]
+        whole = len(rows) > 1 and self.distinct(names) == len(self.series)
+        return (rows, names) if whole and self.grid.kinds[last, self.series].all() else None
+
+    def name_series(self, row: int, notices: list[str]) -> tuple[int, list[str]]:
+        """The lowest row that gave names, and the names; from `row` alone if that will do."""
+        names, stacked = self.grid.texts(row), self.stacked()
+        rows, spanning = [row], False
+        if self.distinct(names) < len(self.series):
+            spanning = not stacked
+            rows, names = stacked or self.joined() or self.over_dates(row) or (rows, names)
+        # Two rows of different names are as likely a title and a code.
+        elif stacked and len(stacked[0]) > 2 and _names_time(self.label(stacked[0][0])):
+            filled = self.grid.kinds[np.ix_(stacked[0], self.series)] > Kind.EMPTY
+            rows, names = (rows, names) if filled.all() else stacked
+        if len(rows) > 1:
+            first, last = self.grid.numbers[[rows[-1], rows[0]]]
+            notices.append(f"joined rows {first} to {last} into names")
+        if not (stacked and len(rows) > 2):
+            self.note_labels(rows if spanning and len(rows) > 1 else [])
+        return rows[0], names
+
+    def note_labels(self, spanning: list[int]) -> None:
+        """Every title and code above a series may choose it."""
+        grid, rows = self.grid, {}
+        for row in range(self.first)[-_MOST_ROWS:]:
+            heading = self.label(row).rstrip(": ")
+            texts = self.spanned(row) if row in spanning else grid.texts(row)
+            filled = sum(bool(texts[column]) for column in self.series)
+            if 2 * filled >= len(self.series) and (
+                not self.is_metadata(row) or _CODE.fullmatch(heading)
+            ):
+                own = heading and not _names_time(heading) and heading not in rows
+                rows[heading if own else f"row {grid.numbers[row]}"] = texts
+        for column in self.series.tolist() if len(rows) > 1 else ():
+            labels = [(heading, texts[column]) for heading, texts in rows.items() if texts[column]]
+            grid.labels[column] = tuple(labels)
+
+
+def undated_names(
+    grid: Grid, header: int, first: int, in_use: NDArray[np.bool_], notices: list[str]
+) -> list[str]:
+    """The names of a block of numbers that starts in row `first`."""
+    if first < 2 or first >= len(grid.cells):
+        return grid.texts(header)
+    # Numbers that tell the time stand first, under a name that says so.
+    leading = int(in_use.argmax())
+    timed = any(_names_time(grid.texts(row)[leading]) for row in range(header, first))
+    headings = _Headings(grid, Block(list(range(first, len(grid.cells))), [leading] * timed))
+    found: list[str] = []
+    lowest, names = headings.name_series(header, found)
+    if found:
+        joined = {grid.left_out(row, "below the header") for row in range(header + 1, lowest + 1)}
+        notices[:] = [notice for notice in notices if notice not in joined] + found
+    return names
 
 
 def dated_names(grid: Grid, block: Block, notices: list[str]) -> tuple[int | None, list[str]]:
@@ -123,16 +208,8 @@ def dated_names(grid: Grid, block: Block, notices: list[str]) -> tuple[int | Non
     ]
     if not candidates:
         return None, [""] * grid.kinds.shape[1]
-    rows = [headings.best_row(candidates)]
-    names = grid.texts(rows[0])
-    if headings.distinct(names) < len(series) and (
-        joined := headings.joined() or headings.over_dates(rows[0])
-    ):
-        rows, names = joined
-        notices.append(
-            f"joined rows {grid.numbers[rows[-1]]} to {grid.numbers[rows[0]]} into names"
-        )
-    below = range(rows[0] + 1, headings.first)
+    lowest, names = headings.name_series(headings.best_row(candidates), notices)
+    below = range(lowest + 1, headings.first)
     for key in block.keys:
         names[key] = next(
             (t for row in below if _names_time(t := grid.texts(row)[key])), names[key]
@@ -142,4 +219,4 @@ def dated_names(grid: Grid, block: Block, notices: list[str]) -> tuple[int | Non
     elif below:
         first, last = grid.numbers[[below[0], below[-1]]]
         notices.append(f"left out rows {first} to {last}, below the header")
-    return rows[0], names
+    return lowest, names

@@ -7,14 +7,17 @@ import re
 import numpy as np
 
 from ..base.checks import whole_number
+from ..base.dates import month_numbers, months_apart
 from ..base.errors import InputError
 from .blocks import NumberBlock, dated_block
 from .cells import YEAR, Kind, as_text, match_date, part_of_year
-from .columns import DAY_NAME, YEAR_NAME, Grid, RawColumn
-from .headers import dated_names
+from .columns import DAY_NAME, Grid, RawColumn
+from .date_parsing import numeric_dates
+from .headers import dated_names, undated_names
 from .names import distinguishing
 
 _PERIOD_HEADING = re.compile(rf"(?:X|YR?|FY ?)?({YEAR.pattern})(?: \[.*])?")
+_NUMBERED_PERIOD = re.compile(rf"X?{YEAR.pattern}([.,][0-9]+|[1-4])?|[01]?[0-9]\.{YEAR.pattern}")
 _FEWEST_PERIODS = 4
 
 
@@ -46,9 +49,31 @@ def _carry_years(grid: Grid) -> None:
                     grid.put(row, other, "")
 
 
+def _numbered_periods(grid: Grid, row: int) -> dict[int, str]:
+    """Headings such as 1948.01, 1974.25 or 19741, which only together show that they are dates."""
+    texts = {
+        column: text.removeprefix("X")
+        for column, text in enumerate(grid.texts(row))
+        if _NUMBERED_PERIOD.fullmatch(text)
+    }
+    numbers = np.count_nonzero(grid.kinds[row] == Kind.NUMBER)
+    if len(texts) < max(_FEWEST_PERIODS, numbers) or all(map(YEAR.fullmatch, texts.values())):
+        return {}
+    dates = numeric_dates(np.array(list(texts.values()), object))
+    if dates is None or not (step := months_apart(dates)) or dates.has_duplicates:
+        return {}
+    # Prices near 2,000 may read as months too, but do not step through the calendar.
+    steps = np.diff(month_numbers(dates))
+    if max(np.mean(steps == step), np.mean(steps == -step)) < 0.8:
+        return {}
+    return dict(zip(texts, dates.strftime("%Y-%m-%d")))
+
+
 def _periods_across(grid: Grid, row: int) -> dict[int, str]:
     """The headings by column, if this row is a run of periods."""
-    found, year = {}, ""
+    found, year = _numbered_periods(grid, row), ""
+    if found:
+        return found
     for column, text in enumerate(grid.texts(row)):
         above = as_text(grid.cells[row - 1, column]) if row else ""
         year = above if YEAR.fullmatch(above) else year
@@ -101,6 +126,9 @@ def _transposed(grid: Grid, notices: list[str]) -> Grid | None:
             return None
         labels = _row_labels(grid, row, rows, columns[0])
         names = distinguishing(list(labels.values())) if labels else [""] * len(rows)
+        if len(rows) == 1 and (texts := [texts[0] for texts in labels.values() if texts[0]]):
+            # Any label tells one series apart, and words say more than a code.
+            names = [next((text for text in texts if text != text.upper()), names[0])]
         notices.append(
             f"the dates run across row {grid.numbers[row]}, so each row below it was read as a "
             "series; row numbers in messages count the file's columns"
@@ -129,7 +157,11 @@ def _aligned(grid: Grid, header: int, names: list[str], body: list[int]) -> list
     if beyond.all() and not filled[:, width + 1 :].any():
         # R writes no name over its row names.
         rows = [grid.texts(row) for row in body]
-        if len({row[0] for row in rows}) == len(rows) and not _splits_numbers(grid, rows):
+        # Dates before the values and words after them are a status that has no name.
+        dated = all(match_date(row[0]) or _NUMBERED_PERIOD.match(row[0]) for row in rows[:50])
+        status = (dated or not names[0]) and not (grid.kinds[body, width] == Kind.NUMBER).any()
+        distinct = len({row[0] for row in rows}) == len(rows)
+        if distinct and not status and not _splits_numbers(grid, rows):
             return ["", *names[:-1]]
     # Words beyond the header are remarks.
     if (beyond := (grid.kinds[body, width:] == Kind.NUMBER).any(axis=1)).any():
@@ -175,7 +207,8 @@ def find_columns(grid: Grid, header: object, notices: list[str]) -> list[RawColu
         last, first = finder.last_row(), 1 if header else int(np.argmax(finder.values > 0))
         if header is None:
             names_row, first = finder.find_header()
-            names = names if names_row is None else grid.texts(names_row)
+            if names_row is not None:
+                names = undated_names(grid, names_row, first, finder.in_use, notices)
         body = [
             row for row in range(first, last + 1) if finder.values[row] or not finder.remarks[row]
         ]
@@ -183,23 +216,12 @@ def find_columns(grid: Grid, header: object, notices: list[str]) -> list[RawColu
         raise InputError("it has no rows of data")
     if names_row is not None and grid.delimiter is not None:
         names = _aligned(grid, names_row, names, body)
-    cells, kinds, numbers = grid.cells[body], grid.kinds[body], grid.numbers[body]
     if names_row is None:
         # Some terminals write each series' name once, to the left of its first date.
         for key in block.keys if block else ():
-            labelled = 0 < key < len(names) - 1 and kinds[0, key - 1] == Kind.TEXT
-            if labelled and not kinds[1:, key - 1].any():
-                names[key + 1], kinds[0, key - 1] = cells[0, key - 1], Kind.EMPTY
+            kinds = grid.kinds[body, key - 1]
+            if 0 < key < len(names) - 1 and kinds[0] == Kind.TEXT and not kinds[1:].any():
+                names[key + 1] = grid.cells[body[0], key - 1]
+                grid.put(body[0], key - 1, "")
         notices += ["found no header, so the series are named x1, x2, ..."] * (not any(names))
-    return [
-        RawColumn(
-            name,
-            position,
-            cells[:, position],
-            kinds[:, position],
-            numbers,
-            grid.labels.get(position, ()),
-        )
-        for position, name in enumerate(names)
-        if kinds[:, position].any() or (name and not YEAR_NAME.fullmatch(name))
-    ]
+    return grid.columns(names, body)

@@ -87,12 +87,12 @@ def _labels(column: RawColumn, series: Positions, firsts: Positions) -> list[Lab
             return None
     found: list[Labels] = [()] * len(firsts)
     for row in rows:
-        if text := as_text(column.cells[row]) * bool(
-            column.kinds[row] > Kind.MISSING or column.cells.dtype == object
-        ):
-            found[series[row]] += ((heading, text),)
+        # NA is Namibia.
+        if column.kinds[row] > (Kind.EMPTY if column.cells.dtype == object else Kind.MISSING):
+            text = as_text(column.cells[row])
             if meaning := column.meanings.get(text):
                 found[series[row]] += ((f"{heading} name", meaning),)
+            found[series[row]] += ((heading, text),)
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base.checks import Floats
 from ..base.errors import InputError
-from .cells import NUMBER, PLAIN_NUMBER, Kind
+from .cells import MONTHS, NUMBER, PLAIN_NUMBER, SCALES, Cell, Kind, as_text, match_date
 from .columns import RawColumn, RawTable
 
 
@@ -20,6 +20,53 @@ def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _CONVENTIONS = {".": _convention(".", ","), ",": _convention(",", ".")}
 _REMEDY = "set decimal='.' or decimal=','"
+_MONTH = "|".join(MONTHS)
+# What a spreadsheet makes of 1.05, and then saves, perhaps with its dots replaced.
+_DAY_AND_MONTH = re.compile(
+    rf"\d\d?[-. ]+({_MONTH}|mrz)\.?|({_MONTH}|mrz)[-. ]+\d\d?|\d\d?,\d\d?,\d{{4}}", re.IGNORECASE
+)
+# Excel's day numbers for 2000 to 2040.
+_RECENT_DAYS = 36_526, 51_501
+
+
+def became_date(cell: Cell) -> bool:
+    return bool(_DAY_AND_MONTH.fullmatch(text := as_text(cell)) or match_date(text))
+
+
+def is_abbreviated(column: RawColumn) -> bool:
+    cells = column.cells[column.kinds == Kind.NUMBER][:20] if column.cells.dtype == object else ()
+    return any((match := NUMBER.fullmatch(as_text(cell))) and match["scale"] for cell in cells)
+
+
+def _not_a_number(column: RawColumn, row: int, mark: str | None) -> InputError:
+    """`mark` is the column's decimal mark, if the cell would be a number with another."""
+    text = as_text(column.cells[row])
+    if became_date(column.cells[row]):
+        fault = (
+            "is not a number, but seems to be one that a spreadsheet turned into a date; restore "
+            f"it, or leave the series out with exclude={[column.name]!r}"
+        )
+    elif mark:
+        fault = f"is not a number; its decimal mark is not the column's {mark!r}; correct it, or {_REMEDY}"
+    else:
+        fault = "is not a number; correct it, or list it in missing="
+    return InputError(f"{column.place(row)}: {text.removesuffix(' 00:00:00')[:60]!r} {fault}")
+
+
+def _note_day_numbers(values: Floats, column: RawColumn, notices: list[str]) -> None:
+    """Only a number below 32 can have been taken for a day and a month."""
+    if not (large := values >= _RECENT_DAYS[0]).any() or 2 * large.sum() > len(values):
+        return
+    days = values[large]
+    if (
+        (days < _RECENT_DAYS[1]).all()
+        and (days % 1 == 0).all()
+        and not (values[~large] > 100).any()
+    ):
+        notices.append(
+            f"{column.place(int(large.argmax()))}: {days[0]:g} may be a number that a spreadsheet "
+            "turned into a date; if so, restore it"
+        )
 
 
 def evidence(column: RawColumn) -> dict[str, list[int]]:
@@ -84,6 +131,7 @@ def parse_numbers(
     if isinstance(mark, InputError):
         raise mark
     parsed, percents, flagged = column.cells.dtype != object, {}, 0
+    abbreviated = is_abbreviated(column)
     values = column.cells if parsed else np.full(len(column.cells), np.nan)
     for row, (cell, kind) in enumerate(() if parsed else zip(column.cells, column.kinds.tolist())):
         if kind <= Kind.MISSING:
@@ -93,17 +141,11 @@ def parse_numbers(
             values[row] = cell
             percents[False] = row
             continue
-        match = NUMBER.fullmatch(cell) if isinstance(cell, str) and kind == Kind.NUMBER else None
+        match = NUMBER.fullmatch(cell) if isinstance(cell, str) and kind != Kind.DATE else None
+        if match and kind == Kind.TEXT and not (match["scale"] and abbreviated):
+            match = None
         if not match or not _CONVENTIONS[mark].fullmatch(match["digits"]):
-            remedy = (
-                f"its decimal mark is not the column's {mark!r}; correct it, or {_REMEDY}"
-                if match
-                else "correct it, or list it in missing="
-            )
-            raise InputError(
-                f"row {column.rows[row]}, {column.label}: {str(cell)[:60]!r} is not a number; "
-                f"{remedy}"
-            )
+            raise _not_a_number(column, row, match and mark)
         digits = re.sub(rf"[^0-9{mark}]", "", match["digits"]).replace(",", ".")
         negative = (
             match["open"]
@@ -111,11 +153,15 @@ def parse_numbers(
             or match["last_sign"]
             or match["sign"] not in ("", "+")
         )
-        values[row] = float(
-            f"{'-' if negative else ''}{digits}{(match['exponent'] or '').replace('−', '-')}"
+        power = int((match["exponent"] or "e0")[1:].replace("−", "-")) + SCALES.get(
+            match["scale"], 0
         )
+        values[row] = float(f"{'-' if negative else ''}{digits}e{power}")
         percents[bool(match["percent"])] = row
         flagged += bool(match["flag"])
+    if abbreviated:
+        notices.append(f"read the suffixes in {column.label} as multiples, so 1.5K is 1500")
+    _note_day_numbers(values, column, notices)
     if flagged:
         notices.append(f"ignored the flags after {flagged} of the values in {column.label}")
     if len(percents) == 2:

@@ -10,7 +10,15 @@ from .cells import Kind, tidy
 from .columns import RawColumn
 from .dimensions import find_dimensions
 from .names import Entry, find_one, listing
+from .numbers import became_date, is_abbreviated
 from .options import Choices
+
+
+def _contents(column: RawColumn) -> str:
+    words = column.cells[column.kinds > Kind.NUMBER]
+    if len(words) and (column.kinds == Kind.NUMBER).any() and all(map(became_date, words[:20])):
+        return "holds numbers that a spreadsheet turned into dates"
+    return "holds text" if len(words) else "has no values"
 
 
 class Selection:
@@ -111,6 +119,12 @@ class Selection:
                     asked.setdefault(member, None)
         return asked
 
+    def _is_patchy_volume(self, column: RawColumn) -> bool:
+        """Quotes come with volumes such as 154.25K, whose holes should not cost the prices."""
+        if column.labels or column.kinds.min() > Kind.MISSING or not is_abbreviated(column):
+            return False
+        return any(other.kinds.min() > Kind.MISSING for other in self.numeric.values())
+
     def _by_default(self, allowed: set[int]) -> dict[int, str | None]:
         # Whoever keeps gaps wants to hear of the empty series too.
         keeps = self.choices.gaps == "keep"
@@ -122,10 +136,14 @@ class Selection:
             in_panel = self.choices.as_panel and column.labels
             if column.aside:
                 self.notices.append(column.aside)
+            elif position in self.numeric and self._is_patchy_volume(column):
+                self.notices.append(
+                    f"left out {column.label}, which lacks some values; columns= can choose it"
+                )
             elif position in self.numeric or (empty and column.name and (keeps or in_panel)):
                 chosen[position] = None
             elif column.name or (column.kinds == Kind.TEXT).any():
-                left.setdefault("has no values" if empty else "holds text", []).append(column)
+                left.setdefault(_contents(column), []).append(column)
         for reason, columns in left.items():
             if len(columns) > 5:
                 names = listing((column.name or column.label for column in columns), 10)

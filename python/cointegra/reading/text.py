@@ -24,6 +24,7 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "mac_roman", "cp932", "gb18030", "cp949", "cp1253"]
 _SAMPLE = 100_000
+_NOT_TEXT = "it is not text, nor a kind of data file that is known; save it as CSV"
 
 
 def _legacy_encoding(content: bytes) -> str:
@@ -43,7 +44,11 @@ def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:1000]
     if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        # UTF-16 has its zeros on one side, and binary data have them on both.
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if min(even, odd) > max(even, odd) / 4 and head.rstrip(b"\0").count(0):
+            raise InputError(_NOT_TEXT)
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8")
     except (LookupError, TypeError):
@@ -56,15 +61,13 @@ def decode(content: bytes, encoding: str | None, notices: list[str]) -> str:
         notices.append(f"read the text as {encoding}; if names look wrong, set encoding=")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError("it is not text, Excel, Stata, gretl or Parquet; unpack or convert it")
+        raise InputError(_NOT_TEXT)
     if re.match(
         r"\s*(<\?xml|<!doctype|<html|<table|<\w+( [^>]*)?>\s*<\w+[ >].*?</)",
         text[:2000],
         re.I | re.S,
     ):
         raise InputError("it is XML or HTML, and not a table; download or save it as CSV")
-    if re.match(r'\s*(\[\s*)?\{\s*"|\s*\[\s*\[', text[:2000]):
-        raise InputError("it is JSON, and not a table; download or save it as CSV")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
