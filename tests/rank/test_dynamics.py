@@ -47,7 +47,11 @@ def plain_forecast(fit, data, steps, restricted, free):
     ("options", "restricted", "free"),
     [
         ({"model": "CNR", "n": 2}, lambda t: [0, 1, 0, 1, 1], lambda t: []),
-        ({"model": "LNR", "period": 212}, lambda t: [1, 0, t], lambda t: [1]),
+        (
+            {"model": "LNR", "period": 212},
+            lambda t: [np.sin(t * np.pi / 106), np.cos(t * np.pi / 106), t],
+            lambda t: [1],
+        ),
         ({"model": "LNU"}, lambda t: [t], lambda t: [1, 0, 1]),
         ({"model": 1, "breaks": ["1982Q4"]}, lambda t: [0, 1], lambda t: [0, 0]),
         ({"model": 3, "breaks": ["1982Q4"]}, lambda t: [0, t], lambda t: [0, 1, 0, 0]),
@@ -58,7 +62,7 @@ def test_fourier_terms_are_held_and_the_last_regime_goes_on(danish, options, res
     expected = plain_forecast(fit, danish, 9, lambda t: np.array(restricted(t)), free)
     found = fit.forecast(9)
     assert_allclose(found.mean, expected, atol=1e-9)
-    assert ("held at their last" in found.summary()) == ("breaks" not in options)
+    assert ("held at their last" in found.summary()) == (not {"breaks", "period"} & set(options))
     shocked = danish.copy()
     shocked.iloc[-1, 2] += 1
     moved = plain_forecast(fit, shocked, 9, lambda t: np.array(restricted(t)), free)

@@ -31,6 +31,8 @@ def row_labels(index: pd.Index[Any] | None, rows: list[int]) -> list[str]:
     """Rows, counted from zero, as people write them: 1974, 1974Q1, 1986-12, or a row number."""
     if index is None:
         return [str(row + 1) for row in rows]
+    if isinstance(index, pd.MultiIndex):
+        return [":".join(map(str, index[row])) for row in rows]
     if not isinstance(index, pd.DatetimeIndex):
         return [str(index[row]) for row in rows]
     daily = "{0:%Y-%m-%d}" if index.is_normalized else "{0}"
@@ -47,7 +49,7 @@ def first_gap(dates: pd.DatetimeIndex) -> int | None:
     period. Daily data skip weekends and holidays, so there only a hole of over a month counts."""
     if len(dates) < 3:
         return None
-    stamps = dates.values
+    stamps = (dates.tz_convert(None) if dates.tz else dates).to_numpy()
     days = (stamps[1:] - stamps[:-1]) / np.timedelta64(1, "D")
     shortest, longest = days.min(), days.max()
     if longest < 1.25 * shortest or (longest <= 10.5):

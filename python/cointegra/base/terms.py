@@ -24,14 +24,16 @@ def terms_at(
     period: float | None = None,
     breaks: tuple[int, ...] = (),
 ) -> Floats:
-    """A break is the last t of a regime. Outside t = 1..rows a Fourier term would wrap round to
-    the sample's other end, so it keeps its nearest value."""
+    """A break is the last t of a regime. Outside t = 1..rows a Fourier term with a `period`
+    goes on. One without would wrap round to the sample's other end, so it keeps its nearest value.
+    """
+    cycles = t / period if period else t.clip(1, rows) / rows
     values = np.empty((len(terms), len(t)))
     for row, (kind, index) in zip(values, terms):
         if kind == "power":
             row[:] = t**index
         elif kind in ("sin", "cos"):
-            row[:] = getattr(np, kind)(t.clip(1, rows) / (period or rows) * (2 * np.pi * index))
+            row[:] = getattr(np, kind)(cycles * (2 * np.pi * index))
         else:
             row[:] = (np.searchsorted(breaks, t) == index) * (t if kind == "regime_trend" else 1.0)
     values.flags.writeable = False

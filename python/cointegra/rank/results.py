@@ -14,6 +14,7 @@ from ..base.engine import Engine
 from ..base.pickles import stored
 from ..document import render
 from ..document.content import Document
+from ..document.report import Picture
 from ..document.result import Result
 from . import figures, restrictions, tables
 from .diagnostics import Diagnostics, diagnose
@@ -85,7 +86,8 @@ class JohansenFourierResults(Result, RankOutcome):
         return diagnose(self._fitted("diagnostics", lowest_rank=0), lags)
 
     def forecast(self, steps: int, *, level: float = 0.95, exog: object = None) -> Forecast:
-        """Forecasts of the levels. Fourier terms keep their last values.
+        """Forecasts of the levels. Fourier terms keep their last values, unless they have a
+        `period`.
 
         Parameters
         ----------
@@ -93,7 +95,7 @@ class JohansenFourierResults(Result, RankOutcome):
             The horizon, at most 10,000, and the coverage of the intervals.
         exog
             The future values of the weakly exogenous series and of `exog`: by name, or else in
-            that order.
+            that order. An impulse dummy that is left out is zero.
 
         Returns
         -------
@@ -201,7 +203,7 @@ class JohansenFourierResults(Result, RankOutcome):
         ----------
         data
             Other rows of the same series. A trend or a Fourier term places them by their dates.
-            Undated rows follow the sample, unless they start inside it.
+            Undated rows follow the sample, unless they are its own.
 
         Returns
         -------
@@ -216,6 +218,30 @@ class JohansenFourierResults(Result, RankOutcome):
         """
         return equilibrium.equilibrium_errors(self._fitted("equilibrium_errors", 0), data)
 
+    def zscores(self, data: object = None) -> pd.DataFrame:
+        """The equilibrium errors less their mean, in the sample's standard deviations.
+
+        The mean follows the model's free constant, trend, regimes and Fourier terms, so that zero
+        is equilibrium in every model.
+
+        Parameters
+        ----------
+        data
+            Other rows of the same series, as in `equilibrium_errors`.
+
+        Returns
+        -------
+        DataFrame
+            Columns ec1, ec2, …, and none at rank 0.
+
+        Examples
+        --------
+        >>> fit = ci.johansen(ci.load_dataset("danish")[["ibo", "ide"]], k=2, rank=1)
+        >>> round(float(fit.zscores()["ec1"].std()), 6)
+        1.0
+        """
+        return equilibrium.zscores(self._fitted("zscores", 0), data)
+
     @property
     def half_lives(self) -> pd.Series[float] | None:
         """For each relation, the rows until a typical shock's effect on it has halved."""
@@ -229,6 +255,11 @@ class JohansenFourierResults(Result, RankOutcome):
     def summary(self, sig_level: float | None = None) -> str:
         """Plain text that ends with the verdict, at `sig_level` or else at the fit's own level."""
         return render.text(self._document(sig_level))
+
+    def _pictures(self) -> list[Picture]:
+        eigenvalues = Picture(self.plot_eigenvalues, "The eigenvalues behind the rank test.")
+        relations = Picture(self.plot_long_run, "The long-run relations.")
+        return [eigenvalues, relations] if self.rank else [eigenvalues]
 
     def plot_eigenvalues(self, figsize: tuple[float, float] | None = None) -> Figure:
         return figures.plot_eigenvalues(self, figsize)

@@ -7,8 +7,8 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from ...data.calendars import dates_of
-from ...data.future_dates import following_labels
+from ...base.checks import Floats
+from ...data.clock import Rows
 from ...data.series import Panel, as_named_rows
 from ..design import Design
 from ..estimates import Estimates
@@ -24,40 +24,46 @@ def _sample(design: Design) -> Panel:
     return Panel(values, design.series_names, design.panel.index, design.panel.from_pandas)
 
 
-def _first_row(sample: Panel, data: Panel) -> int:
-    """Where the data start, in rows of the sample: by their dates, else by a row that both hold,
-    and else just after the sample."""
-    known, dates = dates_of(sample.index), dates_of(data.index)
-    if known is None or dates is None or (known.tz is None) != (dates.tz is None):
-        same = np.flatnonzero((sample.values == data.values[0]).all(axis=1))
-        fitting = (
-            row
-            for row in same.tolist()
-            if np.array_equal(
-                sample.values[row : row + len(data)], data.values[: len(sample) - row]
-            )
-        )
-        return next(fitting, len(sample))
-    if dates[0] <= known[-1]:
-        return int((known < dates[0]).sum() - (dates < known[0]).sum())
-    # Twice the rows at the sample's mean pace reach the date on any calendar.
-    reach = 2 * (dates[0] - known[-1]) / (known[-1] - known[0]) * len(sample)
-    between = dates_of(following_labels(sample, min(int(reach) + 3, 10**6)))
-    return len(sample) + (0 if between is None else int((between < dates[0]).sum()))
+def _errors(fit: Estimates, values: Floats, rows: Rows) -> Floats:
+    # The model pairs X_t with the terms of t + 1, in the equation for the next change.
+    terms = fit.regression.design.deterministic.restricted_at(rows + 1)
+    return np.hstack([values, terms]) @ fit.relations
+
+
+def _placed(design: Design, data: object) -> tuple[Panel, Rows]:
+    """The series in the model's order, and the place of each row in the sample's time."""
+    sample = _sample(design)
+    if data is None:
+        return sample, np.arange(len(sample))
+    given = as_named_rows(data, design.given_order or sample.names, "data")
+    given = given.select([given.names.index(name) for name in sample.names])
+    if all(term == ("power", 0) for term in design.terms[0] + design.terms[1]):
+        return given, np.zeros(len(given), np.int64)
+    return given, design.deterministic.clock.locate(given, sample.values)
 
 
 def equilibrium_errors(fit: Estimates, data: object) -> pd.DataFrame:
+    given, rows = _placed(fit.regression.design, data)
+    return pd.DataFrame(_errors(fit, given.values, rows), given.labels, _relation_names(fit))
+
+
+def zscores(fit: Estimates, data: object) -> pd.DataFrame:
+    """A free constant, trend, regime or Fourier term moves the relations' mean too, and the
+    relations do not show it. So their errors are regressed on those terms in the sample."""
     design = fit.regression.design
-    rows = sample = _sample(design)
-    if data is not None:
-        rows = as_named_rows(data, design.given_order or sample.names, "data")
-        rows = rows.select([rows.names.index(name) for name in sample.names])
-    moving = any(term != ("power", 0) for term in design.terms[0])
-    first = _first_row(sample, rows) if moving and data is not None else 0
-    # The model pairs X_t with the terms of t + 1, in the equation for the next change.
-    terms = design.deterministic.restricted_at(np.arange(len(rows)) + first + 1)
-    values = np.hstack([rows.values, terms]) @ fit.relations
-    return pd.DataFrame(values, rows.labels, _relation_names(fit))
+    given, rows = _placed(design, data)
+    own, terms = np.arange(len(design.panel)), design.deterministic
+    errors = _errors(fit, _sample(design).values, own)
+
+    def free_at(rows: Rows) -> Floats:
+        return terms.calendar_at(rows + 1)[:, : len(terms.free)]
+
+    scales = np.linalg.norm(free_at(own), axis=0)
+    centre = np.linalg.lstsq(free_at(own) / scales, errors, rcond=None)[0] / scales[:, None]
+    squares = ((errors - free_at(own) @ centre) ** 2).sum(axis=0)
+    deviations = np.sqrt(squares / (len(own) - max(len(centre), 1)))
+    scores = (_errors(fit, given.values, rows) - free_at(rows) @ centre) / deviations
+    return pd.DataFrame(scores, given.labels, _relation_names(fit))
 
 
 def half_lives(fit: Estimates) -> pd.Series[float]:

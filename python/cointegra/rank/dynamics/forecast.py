@@ -11,13 +11,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from ...base.checks import Floats, probability, whole_number
-from ...base.dates import first_gap, row_labels, timestamps
+from ...base.dates import row_labels, timestamps
 from ...base.errors import InputError
 from ...base.pickles import stored
-from ...data.calendars import dates_of
-from ...data.future_dates import following_labels
-from ...data.series import Panel, as_named_rows
-from ...document.content import Column, Document, Table, listed, percent, significant
+from ...data.future import future_rows
+from ...data.paces import rising_dates
+from ...data.series import Panel
+from ...document.content import Column, Document, Table, percent, significant
 from ...document.result import Result
 from ...document.style import BLUE, Size, legend_below, panels, set_title, time_axis
 from ..design import Design
@@ -89,7 +89,7 @@ class Forecast(Result):
         past, future = self._history.labels, self.mean.index
         shown = max(4 * len(future), 40) if history is None else history
         shown = min(whole_number("history", shown, 1, 10**9), len(past))
-        dates = dates_of(self._history.index), timestamps(future)
+        dates = rising_dates(self._history.index), timestamps(future)
         if dates[0] is not None and dates[1] is not None:
             past, future = dates[0].tz_localize(None), dates[1].tz_localize(None)
         elif past.dtype.kind not in "iuf" or future.name == "step":
@@ -109,40 +109,9 @@ class Forecast(Result):
         return figure
 
 
-def _future_values(design: Design, given: object, steps: int) -> Panel | None:
-    """Of the weakly exogenous series and then of `exog`, without any rows of the sample."""
-    names = design.series_names[design.p :] + (design.exog.names if design.exog else ())
-    if not names and given is not None:
-        raise InputError("exog: the model has no exog and no weakly exogenous series")
-    if not names:
-        return None
-    if given is None:
-        raise InputError(
-            f"the forecast needs the future values of {listed(names)}; give them with exog="
-        )
-    future, first = as_named_rows(given, names, "exog"), 0
-    known, dates = dates_of(design.panel.index), dates_of(future.index)
-    if known is not None and dates is not None and (known.tz is None) == (dates.tz is None):
-        first = int((dates <= known[-1]).sum())
-        joined = pd.DatetimeIndex(known.append(dates[first : first + 1]))
-        if first_gap(joined[-20:]) == len(joined[-20:]) - 2 and first < len(dates):
-            last, start = row_labels(joined, [-2, -1])
-            raise InputError(f"exog starts at {start}, and must follow the sample's end, {last}")
-    elif np.array_equal(future.values[: len(design.panel)], design.conditioning()):
-        first = len(design.panel)
-    if len(future) - first < steps:
-        raise InputError(
-            f"exog: {steps} steps need {steps} rows after the sample, not {len(future) - first}"
-        )
-    rows = slice(first, first + steps)
-    index = None if future.index is None else future.index[rows]
-    return Panel(future.values[rows], names, index, future.from_pandas)
-
-
-def _mean_path(fit: Estimates, steps: int, future: Panel | None) -> Floats:
+def _mean_path(fit: Estimates, steps: int, ahead: Floats) -> Floats:
     design, conditioning = fit.regression.design, fit.regression.design.conditioning()
     p, k, end = design.p, design.k, len(design.panel)
-    ahead = np.empty((steps, 0)) if future is None else future.values
     fixed = design.fixed_at(np.arange(end, end + steps), np.vstack([conditioning, ahead]))
     drift = fixed.T @ np.vstack([fit.short_run[design.lagged :], fit.relations[p:] @ fit.alpha.T])
     coefficients, path = fit.level_coefficients(), np.vstack([design.panel.values[-k:], drift])
@@ -151,33 +120,34 @@ def _mean_path(fit: Estimates, steps: int, future: Panel | None) -> Floats:
     return path[k:]
 
 
-def _notes(design: Design, future: Panel | None) -> list[str]:
+def _notes(design: Design) -> list[str]:
     notes = ["The intervals allow for future shocks, but not for the error in the estimates."]
-    if design.n:
+    if design.n and design.period:
+        notes.append(f"The Fourier terms go on as a cycle of {design.period:g} rows.")
+    elif design.n:
         notes.append(
             "The Fourier terms are held at their last values, since they would otherwise repeat "
             "the start of the sample."
         )
     if design.breaks:
         notes.append("The last regime is taken to continue.")
-    if future is not None:
-        notes.append(f"The future values of {listed(future.names)} are taken as certain.")
     return notes
 
 
 def forecast(fit: Estimates, steps: object, level: object, exog: object) -> Forecast:
     design, steps, level = fit.regression.design, checked_steps(steps), probability("level", level)
-    future = _future_values(design, exog, steps)
+    terms = design.deterministic
+    names = design.series_names[design.p :] + terms.exog_names
+    if not names and exog is not None:
+        raise InputError("exog: the model has no exog and no weakly exogenous series")
+    future = future_rows(terms.clock, steps, names, design.conditioning(), exog)
     with np.errstate(over="ignore", invalid="ignore"):
-        mean = _mean_path(fit, steps, future)
+        mean = _mean_path(fit, steps, future.values)
         responses = itertools.islice(propagate(fit.level_coefficients(), shock_factor(fit)), steps)
         errors = np.sqrt(np.cumsum([(each**2).sum(axis=1) for each in responses], axis=0))
     require_finite(mean, errors)
-    index, notes = following_labels(design.panel, steps), _notes(design, future)
-    if future and all(timestamps(each.index) is not None for each in (future, design.panel)):
-        index = future.index
-    if index is None:
-        index = pd.RangeIndex(1, steps + 1, name="step")
-        notes.append("The index cannot be continued, so the rows are numbered by their step.")
-    frames = [pd.DataFrame(values, index, list(design.panel.names)) for values in (mean, errors)]
+    frames = [
+        pd.DataFrame(each, future.labels, list(design.panel.names)) for each in (mean, errors)
+    ]
+    notes = _notes(design) + future.notes
     return Forecast(frames[0], frames[1], level, notes, design.panel, model_facts(fit))
