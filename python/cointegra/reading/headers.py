@@ -145,7 +145,8 @@ class _Headings:
         # Two rows of different names are as likely a title and a code.
         elif stacked and len(stacked[0]) > 2 and _names_time(self.label(stacked[0][0])):
             filled = self.grid.kinds[np.ix_(stacked[0], self.series)] > Kind.EMPTY
-            rows, names = (rows, names) if filled.all() else stacked
+            last_will_do = self.distinct(self.grid.texts(stacked[0][0])) == len(self.series)
+            rows, names = (rows, names) if filled.all() and last_will_do else stacked
         if len(rows) > 1:
             first, last = self.grid.numbers[[rows[-1], rows[0]]]
             notices.append(f"joined rows {first} to {last} into names")

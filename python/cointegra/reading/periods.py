@@ -55,7 +55,9 @@ def rows_within(stamps: Stamps | None, count: int, value: object, name: str) -> 
             f"{name}: {shown(value)} is no date, or an ambiguous one; write it as 1982-10-15"
         ) from None
     months = next((span for key, span in RESOLUTIONS.items() if key in fields), 12)
-    instant = opening != opening.normalize()
+    # A midnight means its whole day, unless it is spelled out and is one of the rows.
+    spelled = isinstance(value, str) and "time" in fields and opening in dates
+    instant = spelled or opening != opening.normalize()
     # Plain dates without a zone have no instants to compare with.
     if "zone" in fields and (stamps.utc is not None or not dates.is_normalized):
         dates, instant = dates if stamps.utc is None else stamps.utc, True

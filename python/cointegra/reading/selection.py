@@ -46,7 +46,9 @@ class Selection:
         # Units and variables go by the label that they were asked for by.
         self.called: dict[Entry, str] = {}
         self.narrowed = choices.units is not None
-        allowed = self._of_units() - self._excluded()
+        # Where each series' unit stands among those that were asked for.
+        self.order = self._of_units()
+        allowed = set(self.order) - self._excluded()
         asked = self._by_default(allowed) if choices.columns is None else self._asked()
         self.names = self._named({i: name for i, name in asked.items() if i in allowed})
         if self.panel and not choices.as_panel and not (asked and all(asked.values())):
@@ -76,16 +78,16 @@ class Selection:
     def _called(self, entry: Entry) -> str:
         return self.called.get(entry, entry.name)
 
-    def _of_units(self) -> set[int]:
+    def _of_units(self) -> dict[int, int]:
         if self.choices.units is None or self.panel is None:
-            return set(range(len(self.columns)))
+            return dict.fromkeys(range(len(self.columns)), 0)
         if not self.panel.heading and not self.choices.as_panel:
             raise InputError("units: it is not a panel; choose its series with columns=")
-        members: set[int] = set()
-        for name in several("units", self.choices.units):
+        members: dict[int, int] = {}
+        for place, name in enumerate(several("units", self.choices.units)):
             match = find_one(self.panel.units, name, self.notices, "unit")
             self.called[match.entry] = match.name
-            members.update(match.entry.members)
+            members |= dict.fromkeys(match.entry.members, place)
         return members
 
     def _excluded(self) -> set[int]:
@@ -112,7 +114,7 @@ class Selection:
             entry, label, _ = find_one(self.entries, name, self.notices)
             self.called.setdefault(entry, label)
             self.narrowed |= entry.role != "series"
-            for member in entry.members:
+            for member in sorted(entry.members, key=lambda i: self.order.get(i, 0)):
                 if len(entry.members) == 1:
                     asked.setdefault(member, label)
                 elif member in self.numeric or self.choices.as_panel:
@@ -130,7 +132,7 @@ class Selection:
         keeps = self.choices.gaps == "keep"
         chosen: dict[int, str | None] = {}
         left: dict[str, list[RawColumn]] = {}
-        for position in sorted(allowed):
+        for position in sorted(allowed, key=lambda i: (self.order[i], i)):
             column = self.columns[position]
             empty = column.kinds.max() <= Kind.MISSING
             in_panel = self.choices.as_panel and column.labels

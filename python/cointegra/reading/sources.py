@@ -55,7 +55,7 @@ def _binary(
     for mark, kind in _OTHER_KINDS.items():
         if re.match(mark, content[:300]) or (name.endswith(".wf2") and "EViews" in kind):
             raise InputError(f"it is {kind}")
-    is_old_stata = name.endswith(".dta") and content[1:3] in (b"\1\1", b"\2\1")
+    is_old_stata = re.match(rb"[\x66-\x73][\x01\x02]\x01", content)
     if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         return Grid(*read_sheet(content, sheet, notices), missing)
     if content.startswith(b"PAR1") and b"\0" in content:

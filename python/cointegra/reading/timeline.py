@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..base.errors import InputError
@@ -13,6 +14,7 @@ from .calendar import find_calendar, finest_rows
 from .cells import Kind
 from .columns import RawColumn, RawTable
 from .date_parsing import Stamps
+from .dimensions import UNIT_NAME
 from .long_form import from_long_form, with_shared_labels
 from .names import match_name
 from .options import Choices
@@ -58,6 +60,22 @@ def _counted_panel(
     return None
 
 
+def _stacked_units(
+    columns: list[RawColumn], choices: Choices, notices: list[str]
+) -> Timeline | None:
+    """Without a column of periods, each unit's rows are counted as they stand."""
+    if choices.unit is None:
+        if any(UNIT_NAME.fullmatch(c.name) or c.mostly(Kind.TEXT) for c in columns):
+            raise InputError("found no column of periods; name the columns with unit= and time=")
+        return None
+    units = pd.Series(columns[match_name([c.name for c in columns], choices.unit)].cells)
+    times = units.groupby(units, dropna=False).cumcount().to_numpy()
+    if (series := from_long_form(columns, times, choices, notices)) is None:
+        raise InputError(f"unit: column {choices.unit!r} has too few rows of each unit")
+    notices.append("found no column of periods, and took each unit's rows as they stand; see time=")
+    return Timeline(None, series, np.arange(times.max() + 1) + 1)
+
+
 def _by_calendar(table: RawTable, choices: Choices, notices: list[str]) -> Dated | Timeline:
     given, undated = choices.date_column, choices.undated
     if not undated and (rows := finest_rows(table.columns, notices)) is not None:
@@ -74,6 +92,12 @@ def _by_calendar(table: RawTable, choices: Choices, notices: list[str]) -> Dated
             return panel
         raise
     if not (stamps or undated) and (panel := _counted_panel(table.columns, None, choices, notices)):
+        return panel
+    if (
+        not stamps
+        and choices.as_panel
+        and (panel := _stacked_units(table.columns, choices, notices))
+    ):
         return panel
     notices += found
     columns = [column for column in table.columns if column.position not in used]
