@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import importlib
 import io
 import logging
@@ -79,6 +80,12 @@ def _abandon_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows calls a write to a closed pipe an invalid argument."""
+    invalid = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return invalid or isinstance(error, BrokenPipeError)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 on success, 2 for bad input, 1 where the system refused, and 130 on Ctrl-C."""
     words = list(sys.argv[1:] if argv is None else argv)
@@ -101,7 +108,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except OSError as error:
         _abandon_output()
-        if not isinstance(error, BrokenPipeError):
+        if not _is_closed_pipe(error):
             notify(f"error: {error}")
         return 1
     except MemoryError as error:
