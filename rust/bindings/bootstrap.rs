@@ -39,7 +39,10 @@ impl ModelFields<'_> {
                 "bootstrap" => Shocks::Resampled,
                 "wild" => Shocks::Wild,
                 "gaussian" => Shocks::Gaussian,
-                other => return Err(Error::Input(format!("unknown shocks '{other}'"))),
+                other => match other.strip_prefix("blocks of ").map(str::parse) {
+                    Some(Ok(length)) => Shocks::Blocks(length),
+                    _ => return Err(Error::Input(format!("unknown shocks '{other}'"))),
+                },
             },
             seed,
         };
@@ -66,6 +69,9 @@ fn replicate<'py>(
     let model = model.parse(seed)?;
     let reading = match reading {
         ReadingFields::Named(name) if name == "moments" => Reading::Moments,
+        ReadingFields::Named(name) if name.starts_with("combined") => {
+            Reading::Combined { chosen: name == "combined by BIC" }
+        }
         ReadingFields::Named(_) => Reading::Rank,
         ReadingFields::Exclusions(tests) => {
             let parse = |(columns, tested, signed)| Exclusion { columns, tested, signed };

@@ -30,7 +30,7 @@ pub fn replicate(model: &NullModel, reading: &Reading, draws: &mut [f64], run: &
     )?;
     let width: usize = model.terms.iter().map(|terms| reading.width(model, terms)).sum();
     let size = model.variables(&model.terms[model.terms.len() - 1]);
-    let matrices = (2 + 2 * model.terms.len()) * size * size;
+    let matrices = (2 + 5 * model.terms.len()) * size * size;
     require_memory(8 * matrices * run.threads + 4 * model.residuals.nrows() * size)?;
     let tables = Tables::new(model)?;
     let draws = Draws { values: draws, width };
@@ -110,6 +110,8 @@ struct Worker<'a, S: Simd> {
     /// The regression's series over one block: lagged differences, levels and ΔX_t.
     block: Buffer<Column<Lanes<S>>>,
     state: Buffer<Lanes<S>>,
+    /// The row of the residuals that each lane drew last.
+    sources: S::u64s,
     /// The block's sums of products with itself, and with the deterministic columns.
     stochastic: Matrix<S>,
     deterministic: Matrix<S>,
@@ -129,6 +131,7 @@ impl<'a, S: Simd> Worker<'a, S> {
             tables,
             block: zero_columns(simd, width),
             state: Lanes::zeros(simd, model.start.len()),
+            sources: simd.splat_u64s(0),
             stochastic: Matrix::zeros(simd, width, width),
             deterministic: Matrix::zeros(simd, terms, width),
             rotated: Lanes::zeros(simd, width + terms),
@@ -203,11 +206,18 @@ impl<'a, S: Simd> Worker<'a, S> {
                     }
                 }
             }
-            Shocks::Resampled => {
+            Shocks::Resampled | Shocks::Blocks(_) => {
+                let length =
+                    if let Shocks::Blocks(length) = self.model.shocks { length } else { 1 };
                 for t in 0..steps {
-                    for (lane, &mut row) in
-                        words_of(&mut streams.indices(rows)).iter_mut().enumerate()
-                    {
+                    if (start + t).is_multiple_of(length) {
+                        self.sources = streams.indices(rows);
+                    } else {
+                        for row in words_of(&mut self.sources) {
+                            *row = if *row + 1 == rows as u64 { 0 } else { *row + 1 };
+                        }
+                    }
+                    for (lane, &mut row) in words_of(&mut self.sources).iter_mut().enumerate() {
                         for (change, &residual) in
                             changes.iter_mut().zip(&residuals[row as usize * p..])
                         {

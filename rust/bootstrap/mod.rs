@@ -4,6 +4,7 @@
 //! statistics. Moments square the condition number, so a rank statistic that loses too many digits
 //! there goes to `plain`, which uses QR.
 
+mod combined;
 mod lanes;
 mod model;
 mod plain;

@@ -8,6 +8,9 @@ use crate::error::{Result, require};
 pub enum Shocks {
     /// Rows of the residuals, drawn with replacement.
     Resampled,
+    /// Runs of this many consecutive rows, drawn with replacement. The last row leads round to the
+    /// first, so that every row is as likely and the shocks have mean zero.
+    Blocks(usize),
     /// The residuals in place, with a random sign for each row.
     Wild,
     /// Standard normals; the residuals give only the shape.
@@ -58,6 +61,7 @@ impl NullModel {
                 && self.coefficients.shape() == (p, state)
                 && self.drift.shape() == (rows, p)
                 && [0, rows].contains(&self.weights.len())
+                && self.shocks != Shocks::Blocks(0)
                 && !self.terms.is_empty()
                 && self.terms.iter().all(fits),
             "the bootstrap model's shapes do not fit together",

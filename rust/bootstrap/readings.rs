@@ -2,6 +2,7 @@
 
 use pulp::Simd;
 
+use super::combined::{Combined, price_of_lag};
 use super::model::{NullModel, Terms};
 use super::plain;
 use crate::linalg::matrix::Matrix;
@@ -22,6 +23,11 @@ pub struct Exclusion {
 pub enum Reading {
     /// The trace and max-eigenvalue statistics.
     Rank,
+    /// The trace statistic and T times the next Durbin-Watson ratio. If `chosen`, they are taken
+    /// at the lag order that BIC prefers, up to the model's.
+    Combined {
+        chosen: bool,
+    },
     Exclusions(Vec<Exclusion>),
     /// The whole matrix, by row.
     Moments,
@@ -31,7 +37,7 @@ impl Reading {
     /// The values that one set of terms yields.
     pub fn width(&self, model: &NullModel, terms: &Terms) -> usize {
         match self {
-            Reading::Rank => 2,
+            Reading::Rank | Reading::Combined { .. } => 2,
             Reading::Exclusions(tests) => tests.len(),
             Reading::Moments => model.variables(terms).pow(2),
         }
@@ -44,7 +50,7 @@ impl Reading {
                 && test.columns.iter().flatten().all(|&index| index < model.variables(terms))
         };
         match self {
-            Reading::Rank => model.rank < model.residuals.ncols(),
+            Reading::Rank | Reading::Combined { .. } => model.rank < model.residuals.ncols(),
             Reading::Exclusions(tests) => !tests.is_empty() && tests.iter().all(sound),
             Reading::Moments => true,
         }
@@ -61,6 +67,7 @@ pub struct Reader<'a, S: Simd> {
     /// The least that each pivot may be.
     pub floors: Vec<Lanes<S>>,
     canonical: Canonical<S>,
+    combined: Option<Combined<S>>,
     equation: Matrix<S>,
 }
 
@@ -68,7 +75,15 @@ impl<'a, S: Simd> Reader<'a, S> {
     pub fn new(simd: S, model: &'a NullModel, terms: &'a Terms, reading: &'a Reading) -> Self {
         let (p, size) = (model.residuals.ncols(), model.variables(terms));
         let equation = if matches!(reading, Reading::Exclusions(_)) { size } else { 0 };
+        let combined = match *reading {
+            Reading::Combined { chosen } => {
+                let price = chosen.then(|| price_of_lag(model.residuals.nrows(), p));
+                Some(Combined::new(simd, p, model.lagged, terms.restricted.ncols(), price))
+            }
+            _ => None,
+        };
         Self {
+            combined,
             model,
             terms,
             reading,
@@ -92,6 +107,24 @@ impl<'a, S: Simd> Reader<'a, S> {
                         statistics(model.residuals.nrows(), model.rank, logs)
                     } else {
                         plain::rank_statistics(model, self.terms, first + lane as u64)
+                            .unwrap_or([f64::NAN; 2])
+                    });
+                }
+            }
+            &Reading::Combined { chosen } => {
+                let Some(combined) = &mut self.combined else { return };
+                let trusted = combined.reduce(&self.moments, &self.floors);
+                let (rows, ratio) = (model.residuals.nrows(), combined.ratios()[model.rank]);
+                let odds = combined.canonical.odds();
+                for (lane, draw) in draws.enumerate() {
+                    draw.copy_from_slice(&if trusted.as_slice()[lane] > 0.0 || run.stopped() {
+                        let logs = odds.iter().map(|value| value.as_slice()[lane].ln_1p());
+                        [
+                            statistics(rows, model.rank, logs)[0],
+                            rows as f64 * ratio.as_slice()[lane],
+                        ]
+                    } else {
+                        plain::combined_statistics(model, self.terms, chosen, first + lane as u64)
                             .unwrap_or([f64::NAN; 2])
                     });
                 }

@@ -29,36 +29,51 @@ fn model(p: usize, lag_order: usize, rank: usize, shocks: Shocks) -> NullModel {
     }
 }
 
-fn draws(model: &NullModel, isa: Isa, threads: usize) -> Vec<[f64; 4]> {
+fn draws(model: &NullModel, reading: &Reading, isa: Isa, threads: usize) -> Vec<[f64; 4]> {
     let mut draws = vec![[0.0; 4]; 21];
-    Run::unwatched(isa, threads, |run| {
-        replicate(model, &Reading::Rank, draws.as_flattened_mut(), run)
-    });
+    Run::unwatched(isa, threads, |run| replicate(model, reading, draws.as_flattened_mut(), run));
     draws
 }
 
 fn assert_equals_plain(model: &NullModel) {
-    for isa in Isa::available() {
-        let fast = draws(model, isa, 1);
-        for (index, found) in fast.iter().enumerate() {
-            let plain = |terms| plain::rank_statistics(model, terms, index as u64).unwrap();
-            let expected: Vec<f64> = model.terms.iter().flat_map(plain).collect();
-            for i in 0..4 {
-                assert!(
-                    (found[i] - expected[i]).abs() < 1e-7,
-                    "{}: {found:?} {expected:?}",
-                    isa.name()
-                );
+    for chosen in [None, Some(false), Some(true)] {
+        let reading = chosen.map_or(Reading::Rank, |chosen| Reading::Combined { chosen });
+        let plain = |terms, index| match chosen {
+            None => plain::rank_statistics(model, terms, index).unwrap(),
+            Some(chosen) => plain::combined_statistics(model, terms, chosen, index).unwrap(),
+        };
+        let both = |index| model.terms.iter().flat_map(|terms| plain(terms, index)).collect();
+        let expected: Vec<Vec<f64>> = (0..21).map(both).collect();
+        for isa in Isa::available() {
+            let fast = draws(model, &reading, isa, 1);
+            for (found, expected) in fast.iter().zip(&expected) {
+                let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-7);
+                assert!(close, "{} {chosen:?}: {found:?} {expected:?}", isa.name());
             }
+            assert_eq!(draws(model, &reading, isa, 3), fast);
         }
-        assert_eq!(draws(model, isa, 3), fast);
     }
+}
+
+#[test]
+fn weighted_rows_and_lags_that_differ_by_lane_equal_the_plain_replication() {
+    let mut model = model(2, 3, 0, Shocks::Wild);
+    model.weights = (0..75).map(|t| 1.0 + (t % 5) as f64 / 4.0).collect();
+    // About as strong as BIC asks for, so that some replications take the lag and some do not.
+    (model.coefficients[(0, 0)], model.coefficients[(1, 1)]) = (0.33, 0.33);
+    assert_equals_plain(&model);
+    let read =
+        |model: &NullModel, chosen| draws(model, &Reading::Combined { chosen }, Isa::Scalar, 1);
+    let chosen = read(&model, true);
+    model.lagged = 0;
+    let without = read(&model, false).into_iter().zip(chosen);
+    assert!((1..21).contains(&without.filter(|(a, b)| (a[0] - b[0]).abs() < 1e-7).count()));
 }
 
 #[test]
 fn the_lanes_equal_the_plain_replication() {
     for (p, lag_order, rank) in [(1, 1, 0), (2, 1, 1), (3, 2, 0), (6, 3, 2), (7, 4, 6)] {
-        for shocks in [Shocks::Resampled, Shocks::Wild, Shocks::Gaussian] {
+        for shocks in [Shocks::Resampled, Shocks::Blocks(7), Shocks::Wild, Shocks::Gaussian] {
             assert_equals_plain(&model(p, lag_order, rank, shocks));
         }
     }
@@ -76,5 +91,7 @@ fn ill_conditioned_levels_keep_their_digits() {
 fn an_overflowing_replication_is_marked_as_failed() {
     let mut model = model(2, 1, 0, Shocks::Resampled);
     model.coefficients.fill(1e9);
-    assert!(draws(&model, Isa::available()[0], 2).iter().all(|draw| draw[0].is_nan()));
+    assert!(
+        draws(&model, &Reading::Rank, Isa::available()[0], 2).iter().all(|draw| draw[0].is_nan())
+    );
 }

@@ -23,7 +23,8 @@ class ErrorCorrection(NamedTuple):
     # Its unrestricted and restricted fixed columns. Each pair gives statistics of its own, and
     # the last must span the others.
     terms: list[tuple[Floats, Floats]]
-    # "bootstrap" resamples the residuals, "wild" gives them signs, and "gaussian" ignores them.
+    # "bootstrap" resamples the residuals, "blocks of 8" resamples runs of them, "wild" gives them
+    # signs, and "gaussian" ignores them.
     shocks: str
     # What each row of the regression is multiplied by. `terms` are weighted already.
     weights: Floats | None = None
