@@ -221,7 +221,8 @@ def test_a_frame_s_incomplete_ends_are_trimmed(dated):
         panel = as_panel(joined)
     assert panel.frame().equals(joined.dropna())
     assert (
-        ci.coint_engle_granger(y, x).stat == ci.coint_engle_granger(y[1:-2], x[1:-2], n_boot=19).stat
+        ci.coint_engle_granger(y, x).stat
+        == ci.coint_engle_granger(y[1:-2], x[1:-2], n_boot=19).stat
     )
     bounds = [
         ci.ardl_bounds(y[rows], x[rows], exog=exog[rows], n_boot=19).to_dict()

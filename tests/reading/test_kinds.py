@@ -157,6 +157,7 @@ def test_r_files(tmp_path):
 def test_r_s_classes_of_series_keep_their_dates():
     values, names = DATA.to_numpy(), {"dimnames": [None, np.array(["a", "b"])]}
     assert_same(r_data._ts(values, names | {"tsp": [2001 + 8 / 12, 2002.25, 12]}))
+    assert r_data._ts(values, {"tsp": [1959.1, 1960.85, 4]}).index[0] == pd.Timestamp("1959")
     seconds = np.array(SECONDS, float)
     assert_same(r_data._zoo(values, names | {"index": seconds, "class": ["xts", "zoo"]}))
     assert_same(r_data._zoo(values, names | {"index": r_data._days(seconds / 86_400, {})}))
@@ -196,6 +197,7 @@ def test_a_far_cell_in_opendocument_is_refused():
         lambda d: f"{d:%Y.%m}",
         lambda d: float(f"{d:%Y.%m}"),
         lambda d: f"X{d:%Y.%m}",
+        lambda d: f"{d.year:_}.{d:%m}".replace("_", " "),
         lambda d: f"{d:%m.%Y}",
         lambda d: round(d.year + (d.month - 1) / 12, 3),
     ],
@@ -263,7 +265,10 @@ def test_a_cell_too_many_at_the_edge_of_one_of_pandas_chunks():
             [["", "Consumer", ""], ["", "Price", "Long"], ["Date", "Index", "Rate"]],
             ["Consumer Price Index", "Long Rate"],
         ),
-        ([["Housing", "", ""], ["", "Real", ""], ["Date", "Price", "Price"]], ["Real Price", "Price"]),
+        (
+            [["Housing", "", ""], ["", "Real", ""], ["Date", "Price", "Price"]],
+            ["Real Price", "Price"],
+        ),
     ],
 )
 def test_stacked_names(save, date, header, names):
@@ -300,3 +305,15 @@ def test_a_number_that_became_a_date(cell):
         read(workbook(rows))
     rows[4][2] = 44_317
     assert "turned into a date" in read(workbook(rows)).attrs["notices"][0]
+
+
+def test_excel_s_day_numbers_under_any_name():
+    days = pd.bdate_range("2023-01-03", periods=20)
+    rows = [[(day - pd.Timestamp("1899-12-30")).days, i % 7 + 0.5] for i, day in enumerate(days)]
+    assert list(read(lines([["指标名称", "a"], *rows[::-1]])).index) == list(days)
+
+
+def test_an_empty_row_between_rows_of_names():
+    rows = [["Price", "Close", "Close", "Open"], [], ["Ticker", "A", "B", "A"]]
+    found = read(lines(rows + [[*row, row[1]] for row in ROWS]))
+    assert list(found) == ["Close A", "Close B", "Open A"]

@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 from cointegra.cli.arguments import Parser
 from cointegra.cli.data import DataFile, add_data
-from cointegra.reading.panel import read_panel
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 CODES = {"Austria": "AUT", "Belgium": "BEL", "Chile": "CHL"}
@@ -43,7 +42,7 @@ def source(text):
 @pytest.mark.parametrize("layout", [*LAYOUTS, "suffixes"])
 def test_every_layout_gives_the_same_panel(layout):
     suffixed = WIDE.set_axis(["_".join(name) for name in WIDE], axis=1).to_csv()
-    found = read_panel(source(LAYOUTS.get(layout, suffixed)))
+    found = ci.read_panel(source(LAYOUTS.get(layout, suffixed)))
     assert list(found) == ["gdp", "cons"] and found.index.names == ["unit", "time"]
     assert [(unit, time.year) for unit, time in found.index] == list(PANEL.index)
     np.testing.assert_array_equal(found, VALUES)
@@ -69,10 +68,10 @@ def test_one_unit_one_variable_and_exclusions(layout):
 
 
 def test_codes_choose_units():
-    found = read_panel(source(LAYOUTS["years across"]), "cons", units=["CHL", "Austria"])
+    found = ci.read_panel(source(LAYOUTS["years across"]), "cons", units=["CHL", "Austria"])
     assert list(found.index.unique("unit")) == ["CHL", "Austria"]
     assert found.loc["CHL", "cons"].tolist() == VALUES[60:, 1].tolist()
-    by_code = read_panel(source(LAYOUTS["a row for each value"]), unit="iso")
+    by_code = ci.read_panel(source(LAYOUTS["a row for each value"]), unit="iso")
     assert list(by_code.index.unique("unit")) == list(CODES.values())
 
 
@@ -80,7 +79,7 @@ def test_codes_choose_units():
 def test_periods_may_be_numbered(name):
     rows = ROWS.assign(country=np.repeat([7, 8, 9], 30), year=ROWS["year"] - 1980)
     text = rows.rename(columns={"year": name}).to_csv(index=False)
-    found = read_panel(source(text), start=12)
+    found = ci.read_panel(source(text), start=12)
     assert found.index[0] == (7, 12) and found.loc[8].to_numpy().tolist() == VALUES[32:60].tolist()
     assert ci.read_table(source(text), units=9).to_numpy().tolist() == VALUES[60:].tolist()
 
@@ -88,19 +87,19 @@ def test_periods_may_be_numbered(name):
 def test_without_periods_the_units_must_be_named():
     text = ROWS.drop(columns="year").to_csv(index=False)
     with pytest.raises(ci.InputError, match="unit= and time="):
-        read_panel(source(text))
-    np.testing.assert_array_equal(read_panel(source(text), unit="country"), VALUES)
+        ci.read_panel(source(text))
+    np.testing.assert_array_equal(ci.read_panel(source(text), unit="country"), VALUES)
 
 
 def test_a_variable_called_value_hides_no_other():
     text = ROWS.rename(columns={"cons": "value"}).to_csv(index=False)
-    assert list(read_panel(source(text))) == ["gdp", "value"]
+    assert list(ci.read_panel(source(text))) == ["gdp", "value"]
 
 
 def test_each_unit_keeps_its_own_span():
     rows = ROWS.drop(range(30, 35))
     rows.loc[29, "cons"] = rows.loc[60:, "gdp"] = np.nan
-    found = read_panel(source(rows.to_csv(index=False)))
+    found = ci.read_panel(source(rows.to_csv(index=False)))
     np.testing.assert_array_equal(found, VALUES[[*range(29), *range(35, 60)]])
     assert "Chile" in found.attrs["notices"][0] and "Austria" in found.attrs["notices"][1]
 
@@ -108,17 +107,17 @@ def test_each_unit_keeps_its_own_span():
 def test_gaps_and_duplicates_name_their_units():
     text = ROWS.drop([5, 70]).to_csv(index=False)
     with pytest.raises(ci.InputError, match=r"'Austria': 1995.*exclude=\['Austria', 'Chile']"):
-        read_panel(source(text))
-    assert len(read_panel(source(text), exclude=["Austria", "Chile"])) == 30
-    assert len(read_panel(source(text), gaps="drop")) == 88
+        ci.read_panel(source(text))
+    assert len(ci.read_panel(source(text), exclude=["Austria", "Chile"])) == 30
+    assert len(ci.read_panel(source(text), gaps="drop")) == 88
     with pytest.raises(ci.InputError, match=r"rows 42 and 92 .* 'Belgium'"):
-        read_panel(source(pd.concat([ROWS, ROWS[40:41]]).to_csv(index=False)))
+        ci.read_panel(source(pd.concat([ROWS, ROWS[40:41]]).to_csv(index=False)))
 
 
 def test_stata_s_labels_name_units_and_variables():
     rows, file = ROWS.astype({"country": "category"}), io.BytesIO()
     rows.to_stata(file, write_index=False, variable_labels={"gdp": "Real output"})
-    found = read_panel(io.BytesIO(file.getvalue()), "real output")
+    found = ci.read_panel(io.BytesIO(file.getvalue()), "real output")
     assert found.loc["Chile", "Real output"].tolist() == VALUES[60:, 0].tolist()
 
 
@@ -128,7 +127,7 @@ def test_a_gretl_panel():
         '<gretldata frequency="30" startobs="1:01" type="stacked-time-series"><variables>'
         f'<variable name="a"/><variable name="b"/></variables>{rows}</gretldata>'
     )
-    found = read_panel(io.BytesIO(text.encode()))
+    found = ci.read_panel(io.BytesIO(text.encode()))
     assert found.index[30] == (2, 1) and found.to_numpy().tolist() == VALUES.tolist()
 
 
@@ -147,10 +146,18 @@ SHARED = Path(__file__).parents[3] / "shared/reference/panels"
 @pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
 @pytest.mark.parametrize("name", ["grunfeld", "produc", "pedroni_ppp", "xtwest_health"])
 def test_published_panels(name):
-    found = read_panel(SHARED / f"{name}.csv")
+    found = ci.read_panel(SHARED / f"{name}.csv")
     np.testing.assert_allclose(
         found, pd.read_csv(SHARED / f"{name}.csv").iloc[:, -found.shape[1] :]
     )
     assert (
         found.shape[1] == {"grunfeld": 3, "produc": 8, "pedroni_ppp": 2, "xtwest_health": 4}[name]
     )
+
+
+def test_a_unit_that_changes_its_name_or_its_spelling_stays_one():
+    renamed, respelled = CODED.copy(), ROWS.copy()
+    renamed.loc[80:, "country"], respelled.loc[0, "country"] = "Republic of Chile", "AUSTRIA."
+    for rows in (renamed, respelled):
+        found = ci.read_panel(source(rows.to_csv(index=False)))
+        assert found.index.levshape == (3, 30) and found.to_numpy().tolist() == VALUES.tolist()

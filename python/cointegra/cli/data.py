@@ -133,8 +133,8 @@ class DataFile:
         for name in names:
             if len(meant := self._meant(frame, name)) > 1:
                 raise InputError(
-                    f"{name!r} fits {len(meant)} series: {listing(map(repr, meant), 20)}; name one, "
-                    "take one unit of this panel with units=, or use `read_panel`"
+                    f"{name!r} fits {len(meant)} series: {listing(map(repr, meant), 20)}; name "
+                    "one, take one unit of this panel with units=, or use `read_panel`"
                 )
             found += meant
         return list(dict.fromkeys(found))

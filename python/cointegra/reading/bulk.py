@@ -64,6 +64,9 @@ def _mark(columns: list[RawColumn], delimiter: str, decimal: str | None) -> str 
 def _has_long_row(block: io.BytesIO, delimiter: str, width: int) -> bool:
     """pandas before 3.1 drops the last cell of such a row if it starts one of its chunks."""
     mark = delimiter.encode()
+    others = bytes(set(range(256)) - {*mark, *b"\n"})
+    if delimiter != " " and mark * width not in block.getvalue().translate(None, others):
+        return False
     if delimiter == " ":
         suspects = (b" ".join(line.split()) for line in block if len(line.split()) > width)
     else:

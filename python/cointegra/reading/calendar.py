@@ -11,7 +11,7 @@ import pandas as pd
 from ..base.dates import month_numbers
 from ..base.errors import InputError
 from .cells import MONTHS, Kind, as_text
-from .clocks import CLOCK_NAME, is_rounded, mirrors, rounded_days
+from .clocks import CLOCK_NAME, excel_days, is_rounded, mirrors, rounded_days
 from .columns import DATE_NAME, DAY_NAME, YEAR_NAME, Positions, RawColumn, RawTable
 from .date_parsing import (
     AmbiguousDate,
@@ -129,7 +129,7 @@ def _from_numbers(
         )
         if source != "stata" or values.abs().max() > 1_000:
             return day_numbers(values.to_numpy(float), source, notices)
-    return None
+    return excel_days(whole) if leads and whole is not None else None
 
 
 def column_dates(
@@ -258,7 +258,12 @@ def find_calendar(
     stamps, used = found[:2] if found else (None, set())
     # A leading identifier such as 10001 must not pass for a quarter beside a column named "date".
     candidates = written or sorted(
-        columns, key=lambda column: (is_rounded(column), not DATE_NAME.fullmatch(column.name))
+        columns,
+        key=lambda column: (
+            is_rounded(column),
+            not DATE_NAME.fullmatch(column.name),
+            column.name.lower() != "date",
+        ),
     )
     for column in [] if undated or found else [chosen] if chosen else candidates:
         leads, insist = column is columns[0], column is chosen

@@ -60,12 +60,23 @@ def rounded_days(column: RawColumn, notices: list[str]) -> pd.DatetimeIndex | No
     days = np.round(seconds / _DAY)
     if np.abs(seconds - days * _DAY).max() > 5_000:
         raise InputError(
-            f"{column.place(0)}: {as_text(column.cells[0])!r} is a Unix time that a spreadsheet has "
-            "rounded; download the file again or, if the rows run oldest first, set "
+            f"{column.place(0)}: {as_text(column.cells[0])!r} is a Unix time that a spreadsheet "
+            "has rounded; download the file again or, if the rows run oldest first, set "
             "date_column='none'"
         )
     notices.append(f"{column.label} holds Unix times that a spreadsheet has rounded; read as days")
     return pd.DatetimeIndex(days.astype("datetime64[D]").astype("datetime64[us]"))
+
+
+def excel_days(whole: Floats) -> pd.DatetimeIndex | None:
+    """Excel's day numbers under any name, if they step through weekdays or months."""
+    steps = np.diff(whole) * np.sign(whole[-1] - whole[0])
+    if len(whole) < 10 or not (steps > 0).all() or not 10_000 < whole.min() < whole.max() < 60_000:
+        return None
+    dates = pd.DatetimeIndex((whole - _EXCEL_1970).astype("datetime64[D]").astype("datetime64[us]"))
+    weekdays = np.median(steps) == 1 and (dates.day_of_week < 5).all()
+    monthly = dates.is_month_start.all() or dates.is_month_end.all()
+    return dates if weekdays or monthly else None
 
 
 def mirrors(column: RawColumn, dates: pd.DatetimeIndex) -> bool:

@@ -28,7 +28,7 @@ YEAR_NAME = re.compile(r"years?|yr|jahr|ann[ée]e|a[ñn]o|anno|år", re.IGNORECA
 DAY_NAME = re.compile(r"d|day|tag|jour", re.IGNORECASE)
 DATE_NAME = re.compile(
     r"<?((\w+[ _.])?date([ _.]\w+)?|dates|datum|fecha|time(stamp|[ _]period)?|datetime|period|"
-    r"quarter|qtr|month|week|day|yyyy(q|mm(dd)?)|year[ _]?(month|quarter))>?",
+    r"quarter|qtr|month|week|day|yyyy(q|mm(dd)?)|year[ _]?(month|quarter)|日期|日付|年月)>?",
     re.IGNORECASE,
 )
 

@@ -195,7 +195,9 @@ def _first_fault(sample: Sample, complete: Positions) -> str:
     # In a long table, an absent value has no row.
     place = f"row {column.rows[row]}{date}" if column.rows[row] > 0 else sample.when(row)
     others = [
-        repr(c.name) for c, gap in zip(columns, inside.any(axis=0)) if gap and c is not column
+        repr(c.name)
+        for c, gap in zip(columns, np.asarray(inside.any(axis=0)))
+        if gap and c is not column
     ]
     also = f" (there are others in {listing(others, _MOST_NAMED)})" if others else ""
     return f"{place}, {column.label} is missing, which leaves a gap inside the sample{also}"
@@ -242,7 +244,7 @@ def complete_rows(
         loss = f", which leaves {len(complete):,} of {len(rows):,}: {cause}" * bool(cause)
         notices.append(f"trimmed {' and '.join(trims)}{loss}")
     if inside := last + 1 - first - len(complete):
-        lacking = absent[first:last].any(axis=0)
+        lacking = np.asarray(absent[first:last].any(axis=0))
         names = listing((repr(c.name) for c, gap in zip(sample.columns, lacking) if gap), 5)
         if gaps is None:
             notices.append(

@@ -344,14 +344,10 @@ def numeric_dates(cells: Cells) -> pd.DatetimeIndex | None:
                     )
                 except UnreadableDate:
                     continue
-    if ((values >= 1000) & (values < 3000)).all() and (
-        np.abs(values * 12 - np.round(values * 12)) < 0.07
-    ).all():
-        readings.append(
-            pd.DatetimeIndex(
-                (np.round(values * 12).astype(int) - 1970 * 12)
-                .astype("datetime64[M]")
-                .astype("datetime64[us]")
-            )
-        )
+    # A decimal year marks the start of its month, or the middle.
+    for months in (values * 12, values * 12 - 0.5):
+        whole = np.round(months)
+        if ((values >= 1000) & (values < 3000) & (np.abs(months - whole) < 0.07)).all():
+            since_1970 = (whole.astype(int) - 1970 * 12).astype("datetime64[M]")
+            readings.append(pd.DatetimeIndex(since_1970.astype("datetime64[us]")))
     return next(filter(is_complete, readings), readings[0] if readings else None)

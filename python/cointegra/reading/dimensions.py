@@ -1,4 +1,4 @@
-"""Which of the labels that a file gives its series name a panel's units, and which its variables."""
+"""Which of a file's labels name the units of a panel, and which its variables."""
 
 from __future__ import annotations
 

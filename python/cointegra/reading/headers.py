@@ -13,7 +13,7 @@ from .cells import Kind
 from .columns import DATE_NAME, YEAR_NAME, Grid
 
 _METADATA = re.compile(
-    r"(pre)?units?\b|unit[ée]|unidad|einheit|multipl|currency|w[äa]hrung|scale|source|quelle|"
+    r"(pre|period.)?units?\b|unit[ée]|unidad|einheit|multipl|currency|w[äa]hrung|scale|source|quelle|"
     r"fuente|dimension|decimal|dezimal|freq|transform|format|season|note|comment|kommentar|"
     r".*(release|update|publi)|stand\b|start|end\b|type|(data|series) (type|start|end)",
     re.IGNORECASE,
@@ -31,6 +31,7 @@ class _Headings:
     def __init__(self, grid: Grid, block: Block) -> None:
         self.grid, self.first = grid, block.rows[0]
         self.key = block.keys[0] if block.keys else -1
+        self.ignores_breaks = False
         body, self.keys = grid.kinds[block.rows], block.keys
         numeric = 2 * (body == Kind.NUMBER).sum(axis=0) > (body > Kind.MISSING).sum(axis=0)
         numeric[block.keys] = False
@@ -57,7 +58,7 @@ class _Headings:
         """The rows that run down to the data without an empty one, apart from any just above."""
         rows, numbers = list(range(self.first))[-_MOST_ROWS:], self.grid.numbers
         breaks = [row for row in rows[1:] if numbers[row] > numbers[row - 1] + 1]
-        return [row for row in rows if row >= max(breaks, default=0)]
+        return [row for row in rows if row >= max(breaks, default=0) or self.ignores_breaks]
 
     def best_row(self, candidates: list[int]) -> int:
         group = self.group()
@@ -124,7 +125,8 @@ class _Headings:
         rows = [last]
         for row in reversed(above):
             words = [len(text.split()) for text in self.grid.texts(row)]
-            if self.label(row) or max(words) > _MOST_WORDS or self.is_metadata(row):
+            is_title = max(words) > _MOST_WORDS or sum(words) == max(words) > 1
+            if self.label(row) or is_title or self.is_metadata(row):
                 break
             rows.append(row)
         names = self.grid.texts(last)
@@ -141,10 +143,14 @@ class _Headings:
         rows, spanning = [row], False
         if self.distinct(names) < len(self.series):
             spanning = not stacked
-            rows, names = stacked or self.joined() or self.over_dates(row) or (rows, names)
+            found = stacked or self.joined() or self.over_dates(row)
+            if not found and not self.ignores_breaks and all(names[i] for i in self.series):
+                self.ignores_breaks = True
+                return self.name_series(row, notices)
+            rows, names = found or (rows, names)
         # Two rows of different names are as likely a title and a code.
         elif stacked and len(stacked[0]) > 2 and _names_time(self.label(stacked[0][0])):
-            filled = self.grid.kinds[np.ix_(stacked[0], self.series)] > Kind.EMPTY
+            filled = self.grid.kinds[stacked[0]][:, self.series] > Kind.EMPTY
             last_will_do = self.distinct(self.grid.texts(stacked[0][0])) == len(self.series)
             rows, names = (rows, names) if filled.all() and last_will_do else stacked
         if len(rows) > 1:

@@ -17,7 +17,8 @@ from .headers import dated_names, undated_names
 from .names import distinguishing
 
 _PERIOD_HEADING = re.compile(rf"(?:X|YR?|FY ?)?({YEAR.pattern})(?: \[.*])?")
-_NUMBERED_PERIOD = re.compile(rf"X?{YEAR.pattern}([.,][0-9]+|[1-4])?|[01]?[0-9]\.{YEAR.pattern}")
+_NUMBERED_PERIOD = re.compile(rf"{YEAR.pattern}([.,][0-9]+|[1-4])?|[01]?[0-9]\.{YEAR.pattern}")
+_THOUSANDS = re.compile(r"(?<=^[12])[,.' ](?=[0-9]{3}[.,][0-9])")
 _FEWEST_PERIODS = 4
 
 
@@ -51,11 +52,9 @@ def _carry_years(grid: Grid) -> None:
 
 def _numbered_periods(grid: Grid, row: int) -> dict[int, str]:
     """Headings such as 1948.01, 1974.25 or 19741, which only together show that they are dates."""
-    texts = {
-        column: text.removeprefix("X")
-        for column, text in enumerate(grid.texts(row))
-        if _NUMBERED_PERIOD.fullmatch(text)
-    }
+    # A spreadsheet may have formatted the headings as amounts.
+    plain = [_THOUSANDS.sub("", text.removeprefix("X"), 1) for text in grid.texts(row)]
+    texts = {column: text for column, text in enumerate(plain) if _NUMBERED_PERIOD.fullmatch(text)}
     numbers = np.count_nonzero(grid.kinds[row] == Kind.NUMBER)
     if len(texts) < max(_FEWEST_PERIODS, numbers) or all(map(YEAR.fullmatch, texts.values())):
         return {}
@@ -64,7 +63,7 @@ def _numbered_periods(grid: Grid, row: int) -> dict[int, str]:
         return {}
     # Prices near 2,000 may read as months too, but do not step through the calendar.
     steps = np.diff(month_numbers(dates))
-    if max(np.mean(steps == step), np.mean(steps == -step)) < 0.8:
+    if max((steps == step).sum(), (steps == -step).sum()) < 0.8 * len(steps):
         return {}
     return dict(zip(texts, dates.strftime("%Y-%m-%d")))
 
@@ -135,8 +134,8 @@ def _transposed(grid: Grid, notices: list[str]) -> Grid | None:
         )
         body = [[period, *grid.cells[rows, column]] for column, period in periods.items()]
         turned = Grid([["date", *names], *body], [0, *(c + 1 for c in columns)], grid.missing)
-        for position, texts in enumerate(zip(*labels.values()), 1):
-            turned.labels[position] = tuple(pair for pair in zip(labels, texts) if pair[1])
+        for position, own in enumerate(zip(*labels.values()), 1):
+            turned.labels[position] = tuple(pair for pair in zip(labels, own) if pair[1])
         return turned
     return None
 

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import itertools
 import re
+import unicodedata
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..base.errors import InputError
 from .cells import Kind, as_text
@@ -16,7 +19,9 @@ from .dimensions import UNIT_NAME
 from .names import distinguishing, match_name
 from .options import Choices
 
-_IDENTIFIER = re.compile(r"(.*[ _.])?(id|code|key|permno|gvkey|ticker|symbol)", re.IGNORECASE)
+_IDENTIFIER = re.compile(
+    r"(.*[ _.])?(id|code|key|iso\w*|permno|gvkey|ticker|symbol)", re.IGNORECASE
+)
 # A series may change its ticker or its name a few times.
 _MOST_RENAMINGS = 3
 
@@ -25,53 +30,86 @@ def _codes(column: RawColumn) -> Positions:
     return pd.factorize(column.cells, use_na_sentinel=False)[0]
 
 
-def _keys(
-    columns: list[RawColumn], times: Positions, unit: object
-) -> tuple[list[RawColumn], Positions] | None:
-    """The fewest columns that, with the time, tell the rows apart; and each row's series."""
-    count = len(times)
-    candidates = [
+def _candidates(columns: list[RawColumn]) -> list[tuple[RawColumn, Positions]]:
+    """The columns that may name the series, the likeliest first."""
+    found = [
         (column, _codes(column))
         for column in columns
         if column.mostly(Kind.TEXT) or column.whole_numbers is not None
     ]
-    candidates = [pair for pair in candidates if 0 < pair[1].max() < count / 2]
-    candidates.sort(
+    found = [(column, codes) for column, codes in found if 0 < codes.max() < len(codes) / 2]
+    found.sort(
         key=lambda pair: not (pair[0].mostly(Kind.TEXT) or _IDENTIFIER.fullmatch(pair[0].name))
     )
-    given = []
-    if unit is not None:
-        column = columns[match_name([column.name for column in columns], unit)]
-        given = [(column, _codes(column))]
-    for size in range(not given, 5):
-        for chosen in itertools.combinations(candidates[:12], size):
-            series = np.zeros(count, np.intp)
-            for _, codes in (*given, *chosen):
-                series = pd.factorize(series * count + codes)[0]
-            repeats = pd.Index(series * count + times).duplicated()
-            keys = [column for column, _ in (*given, *chosen)]
-            if series.max() >= count / 2:
-                continue
-            if not repeats.any():
-                return keys, series
-            if size == len(keys) - len(given) == (not given) and _names_units(keys[0], given):
-                _refuse_slip(keys[0], series * count + times, repeats)
-    return None
+    return found[:12]
 
 
-def _names_units(column: RawColumn, given: object) -> bool:
-    return bool(given or UNIT_NAME.fullmatch(column.name))
+def _combined(keys: Iterable[Positions], count: int) -> Positions:
+    series = np.zeros(count, np.intp)
+    for codes in keys:
+        series = pd.factorize(series * count + codes)[0]
+    return series
 
 
-def _refuse_slip(key: RawColumn, places: Positions, repeats: np.ndarray) -> None:
+def _repeats(series: Positions, times: Positions) -> NDArray[np.bool_]:
+    return np.asarray(pd.Index(series * len(times) + times).duplicated())
+
+
+def _refuse_slip(key: RawColumn, series: Positions, times: Positions) -> None:
     """A row or two typed twice, which some further column might tell apart by chance."""
-    if repeats.sum() <= 2 and len(places) > 20:
+    repeats = _repeats(series, times)
+    if 0 < repeats.sum() <= 2 and len(times) > 20:
         second = int(repeats.argmax())
-        first = int(np.argmax(places == places[second]))
+        first = int(np.argmax((series == series[second]) & (times == times[second])))
         raise InputError(
             f"rows {key.rows[first]} and {key.rows[second]} have the same date and the same "
             f"{key.name or 'label'}, {as_text(key.cells[first])!r}; remove the duplicate"
         )
+
+
+def _keys(columns: list[RawColumn], times: Positions, unit: object) -> list[RawColumn] | None:
+    """The fewest columns that, with the time, tell the rows apart."""
+    count, candidates, given = len(times), _candidates(columns), []
+    if unit is not None:
+        column = columns[match_name([column.name for column in columns], unit)]
+        given = [(column, _codes(column))]
+    for size in range(not given, 5):
+        found: list[tuple[int, list[RawColumn]]] = []
+        for chosen in itertools.combinations(candidates, size):
+            keys = [column for column, _ in (*given, *chosen)]
+            # A name may change over time, and then a code makes fewer series.
+            if found and not all(_IDENTIFIER.fullmatch(column.name) for column, _ in chosen):
+                continue
+            series = _combined((codes for _, codes in (*given, *chosen)), count)
+            if series.max() < count / 2 and not _repeats(series, times).any():
+                found.append((int(series.max()), keys))
+        if found:
+            return min(found, key=lambda pair: pair[0])[1]
+        if size == (not given):
+            for column, codes in given or [c for c in candidates if UNIT_NAME.fullmatch(c[0].name)]:
+                _refuse_slip(column, codes, times)
+    return None
+
+
+def _spelled_alike(
+    key: RawColumn, others: list[RawColumn], times: Positions, notices: list[str]
+) -> RawColumn:
+    """AUSTRIA is Austria, unless the two share a date."""
+    codes, distinct = pd.factorize(key.cells, use_na_sentinel=False)
+    texts = [re.sub(r"^([0-9]+)\.0$", r"\1", as_text(cell)) for cell in distinct]
+    usual: dict[str, str] = {}
+    folded = [unicodedata.normalize("NFKC", text).casefold().rstrip(".") for text in texts]
+    for code in np.argsort(-np.bincount(codes), kind="stable"):
+        usual.setdefault(folded[code], texts[code])
+    merged = replace(key, cells=np.array([usual[text] for text in folded], object)[codes])
+    if _repeats(_combined(map(_codes, [merged, *others]), len(times)), times).any():
+        return key
+    notices += [
+        f"took {text!r} in {key.label} to be {usual[fold]!r}"
+        for text, fold in zip(texts, folded)
+        if text != usual[fold]
+    ]
+    return merged
 
 
 def _labels(column: RawColumn, series: Positions, firsts: Positions) -> list[Labels] | None:
@@ -109,14 +147,17 @@ def from_long_form(
 ) -> list[RawColumn] | None:
     """A column for each series. `times` counts each row's period from zero, in time order."""
     periods = int(times.max()) + 1
-    if len(times) < 1.2 * periods or not (found := _keys(columns, times, choices.unit)):
+    if len(times) < 1.2 * periods or not (keys := _keys(columns, times, choices.unit)):
         return None
-    keys, series = found
+    rest = [column for column in columns if not any(column is key for key in keys)]
+    for i, key in enumerate(keys):
+        keys[i] = _spelled_alike(key, keys[:i] + keys[i + 1 :], times, notices)
+    series = _combined(map(_codes, keys), len(times))
     firsts = np.unique(series, return_index=True)[1]
     names = distinguishing([[as_text(cell) for cell in key.cells[firsts]] for key in keys])
     labels: list[Labels] = [()] * len(names)
     values = []
-    for column in keys + [c for c in columns if not any(c is key for key in keys)]:
+    for column in keys + rest:
         if own := _labels(column, series, firsts):
             labels = [earlier + later for earlier, later in zip(labels, own)]
         elif column.mostly(Kind.NUMBER) and _tells_time(column, series, times):

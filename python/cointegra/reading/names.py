@@ -12,7 +12,8 @@ from ..base.errors import InputError
 from .cells import tidy
 
 _FOOTNOTE = re.compile(
-    r"( ?([*†‡¹²³⁰⁴-⁹]+[⁾)]?|[(\[](note ?)?([0-9]{1,2}|[a-z])(, ?\w\w?)*[)\]])| ([0-9]{1,2}|[a-z])[)/])+$",
+    r"( ?([*†‡¹²³⁰⁴-⁹]+[⁾)]?|[(\[](note ?)?([0-9]{1,2}|[a-z])(, ?\w\w?)*[)\]])"
+    r"| ([0-9]{1,2}|[a-z])[)/])+$",
     re.IGNORECASE,
 )
 # Fewer letters than this occur inside a word by chance.

@@ -47,7 +47,10 @@ def _not_a_number(column: RawColumn, row: int, mark: str | None) -> InputError:
             f"it, or leave the series out with exclude={[column.name]!r}"
         )
     elif mark:
-        fault = f"is not a number; its decimal mark is not the column's {mark!r}; correct it, or {_REMEDY}"
+        fault = (
+            f"is not a number; its decimal mark is not the column's {mark!r}; correct it, or "
+            f"{_REMEDY}"
+        )
     else:
         fault = "is not a number; correct it, or list it in missing="
     return InputError(f"{column.place(row)}: {text.removesuffix(' 00:00:00')[:60]!r} {fault}")

@@ -63,14 +63,14 @@ def _rows_by_unit(
             if len(kept[unit]) == len(observed):
                 continue
             trimmed.append(unit)
-        lacks = absent[observed].any(axis=0)
+        lacks = np.asarray(absent[observed].any(axis=0))
         lacking |= {column.name: None for column, gap in zip(sample.columns, lacks) if gap}
     if faults:
         unit, others = next(iter(faults)), len(kept)
         exclusion = f"{counted(others, 'unit')} remain with exclude={list(faults)!r}; or "
         raise InputError(
-            f"unit {unit!r}: {faults[unit]}; {exclusion * bool(others)}fill the gaps, choose start= "
-            "and end=, or drop such rows with gaps='drop'"
+            f"unit {unit!r}: {faults[unit]}; {exclusion * bool(others)}fill the gaps, choose "
+            "start= and end=, or drop such rows with gaps='drop'"
         )
     cause = f"; values are missing in {listing(map(repr, lacking), 10)}" * bool(lacking)
     if not kept:
@@ -106,14 +106,14 @@ def _stacked(sample: Sample, selection: Selection, notices: list[str]) -> pd.Dat
             + "; unit= names the labels of the units" * (len(variables) > 1)
         )
     times = pd.Index(sample.counts) if sample.stamps is None else sample.stamps.dates
-    units = np.repeat(np.arange(len(kept)), [len(rows) for rows in kept.values()])
-    index = pd.MultiIndex(
-        [_unit_labels(list(kept)), times],
-        [units, np.concatenate(list(kept.values()))],
-        names=["unit", "time"],
-    )
+    units = _unit_labels(list(kept)).repeat([len(rows) for rows in kept.values()])
+    periods = times[np.concatenate(list(kept.values()))]
+    # Levels in the file's order keep the index sorted, as pandas wants for look-ups.
+    ordered = pd.Categorical(units, units.unique())
+    index = pd.MultiIndex.from_arrays([ordered, periods], names=["unit", "time"])
+    index = index.set_levels(units.unique(), level=0)
     values = np.vstack([samples[unit].values[rows] for unit, rows in kept.items()])
-    return pd.DataFrame(values, index.remove_unused_levels(), variables)
+    return pd.DataFrame(values, index, variables)
 
 
 def read_units(source: Any, choices: Choices) -> Reading:

@@ -71,7 +71,8 @@ def read_parquet(content: bytes, missing: frozenset[str]) -> RawTable:
 
 
 def read_stata(content: bytes, missing: frozenset[str]) -> RawTable:
-    with pd.read_stata(io.BytesIO(content), convert_categoricals=False, iterator=True) as reader:
+    reader: Any = pd.read_stata(io.BytesIO(content), convert_categoricals=False, iterator=True)
+    with reader:
         frame = reader.read()
         return from_frame(frame, missing, "stata", reader.variable_labels(), reader.value_labels())
 

@@ -61,7 +61,8 @@ def _ts(values: Any, attributes: Attributes) -> pd.DataFrame:
     # Other frequencies, and series that start at 1, have no calendar.
     if frequency not in (1, 2, 4, 12) or start < 1000:
         return _matrix(values, attributes)
-    return _matrix(values, attributes, _years(start + np.arange(len(values)) / frequency, {}))
+    periods = round(start * frequency) + np.arange(len(values))
+    return _matrix(values, attributes, _years(periods / frequency, {}))
 
 
 def _zoo(values: Any, attributes: Attributes) -> pd.DataFrame:

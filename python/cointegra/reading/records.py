@@ -82,7 +82,9 @@ def _from_columns(path: str, node: dict[str, Any]) -> _Table | None:
 
 def _from_rows(path: str, rows: list[list[Any]], parent: dict[str, Any]) -> _Table:
     """The names, and pandas' index, stand beside the rows."""
-    names = next((parent[key] for key in _NAMES if isinstance(parent.get(key), list)), [])
+    names: list[Any] = next(
+        (parent[key] for key in _NAMES if isinstance(parent.get(key), list)), []
+    )
     names = [str(name.get("name", "") if isinstance(name, dict) else name) for name in names]
     if isinstance(index := parent.get("index"), list) and len(index) == len(rows) and names:
         return _Table(path, ["", *names], [[label, *row] for label, row in zip(index, rows)])

@@ -155,7 +155,7 @@ class Selection:
         return chosen
 
     def _named(self, asked: dict[int, str | None]) -> dict[int, str]:
-        """Within one unit the series go by their variables, and within one variable by their units."""
+        """The series of one unit go by their variables, and those of one variable by unit."""
         if not asked:
             raise InputError(
                 "that choice of columns=, exclude= and units= leaves no series"

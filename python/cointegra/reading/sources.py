@@ -75,6 +75,8 @@ def _json(text: str, sheet: object, given: Choices, notices: list[str]) -> RawTa
     grid = Grid([[*names], *rows], list(range(len(rows) + 1)), given.marks)
     if not any(names):
         return RawTable(find_columns(grid, given.header, notices), "text", ",")
+    if given.header is not None:
+        raise InputError("header: these JSON records name their own columns; leave it out")
     # Rows are counted by record.
     return RawTable(grid.columns(grid.texts(0), list(range(1, len(grid.cells)))), "text", ",")
 
@@ -106,9 +108,14 @@ def read_columns(content: bytes, name: str, given: Choices, notices: list[str]) 
     # Each library has exceptions of its own for a damaged file, and a Rust panic is no Exception.
     except BaseException as error:
         raise InputError(f"it is damaged or of an unsupported kind ({error})") from None
+    if isinstance(found, RawTable) and given.header is not None:
+        notices.append("header= was not used, as this kind of file names its own columns")
     if isinstance(found, Grid):
         return RawTable(find_columns(found, given.header, notices), "workbook")
     if found:
         return found
     text = decode(content, given.encoding, notices)
-    return _json(text, sheet, given, notices) if is_json(text) else _delimited(text, given, notices)
+    if is_json(text):
+        return _json(text, sheet, given, notices)
+    notices += ["sheet= was not used, as a text file has no sheets"] * (sheet is not None)
+    return _delimited(text, given, notices)

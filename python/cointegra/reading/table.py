@@ -74,7 +74,7 @@ def read_table(
         "error", "drop" to close gaps inside the sample, or "keep" to leave missing values as NaN.
         By default a gap is an error, but for a few holidays in daily data, which are dropped.
     sheet
-        The worksheet, the file in an archive or the object in an R file: a name, or a number from 1.
+        The worksheet, file in an archive or R object: its name, or its number from 1.
 
     Returns
     -------

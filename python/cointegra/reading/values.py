@@ -1,4 +1,4 @@
-"""The steps that `read_table` and `read_panel` share: from a file to its chosen series as numbers."""
+"""What `read_table` and `read_panel` share: from a file to its chosen series as numbers."""
 
 from __future__ import annotations
 
