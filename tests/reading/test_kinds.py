@@ -131,6 +131,7 @@ def test_json_from_pandas(orient, dates):
     ("content", "message"),
     [
         ('{"error": "no key"}', "holds no table"),
+        ('[{"a": null}, {"a": null}]', "no rows"),
         ('[{"a": 1}, {"a": ', "not valid JSON"),
         (bytes(40) + b"\1\2\3\4" * 9, "not text"),
         (b"%PDF-1.4", "PDF"),

@@ -63,7 +63,7 @@ def _numbered_periods(grid: Grid, row: int) -> dict[int, str]:
         return {}
     # Prices near 2,000 may read as months too, but do not step through the calendar.
     steps = np.diff(month_numbers(dates))
-    if max((steps == step).sum(), (steps == -step).sum()) < 0.8 * len(steps):
+    if np.count_nonzero(steps == step * np.sign(steps.sum())) < 0.8 * len(steps):
         return {}
     return dict(zip(texts, dates.strftime("%Y-%m-%d")))
 

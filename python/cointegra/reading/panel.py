@@ -111,7 +111,7 @@ def _stacked(sample: Sample, selection: Selection, notices: list[str]) -> pd.Dat
     # Levels in the file's order keep the index sorted, as pandas wants for look-ups.
     ordered = pd.Categorical(units, units.unique())
     index = pd.MultiIndex.from_arrays([ordered, periods], names=["unit", "time"])
-    index = index.set_levels(units.unique(), level=0)
+    index = index.set_levels(units.unique().tolist(), level=0)
     values = np.vstack([samples[unit].values[rows] for unit, rows in kept.items()])
     return pd.DataFrame(values, index, variables)
 

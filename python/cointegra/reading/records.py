@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..base.errors import InputError
 from .archives import largest_part
-from .cells import YEAR, Cell, as_cell, match_date
+from .cells import YEAR, Cell, as_cell, as_text, match_date
 from .columns import require_size
 
 _DEEPEST = 8
@@ -29,10 +29,10 @@ def is_json(text: str) -> bool:
 
 def _parsed(text: str) -> Any:
     try:
-        return json.loads(text)
+        return json.loads(text, parse_int=float)
     except json.JSONDecodeError as error:
         try:
-            return [json.loads(line) for line in text.split("\n") if line.strip()]
+            return [json.loads(line, parse_int=float) for line in text.split("\n") if line.strip()]
         except json.JSONDecodeError:
             raise InputError(f"it is not valid JSON ({error})") from None
 
@@ -85,7 +85,7 @@ def _from_rows(path: str, rows: list[list[Any]], parent: dict[str, Any]) -> _Tab
     names: list[Any] = next(
         (parent[key] for key in _NAMES if isinstance(parent.get(key), list)), []
     )
-    names = [str(name.get("name", "") if isinstance(name, dict) else name) for name in names]
+    names = [as_text(name.get("name", "") if isinstance(name, dict) else name) for name in names]
     if isinstance(index := parent.get("index"), list) and len(index) == len(rows) and names:
         return _Table(path, ["", *names], [[label, *row] for label, row in zip(index, rows)])
     return _Table(path, names, rows)

@@ -73,6 +73,8 @@ def _binary(
 def _json(text: str, sheet: object, given: Choices, notices: list[str]) -> RawTable:
     names, rows = read_records(text, sheet, notices)
     grid = Grid([[*names], *rows], list(range(len(rows) + 1)), given.marks)
+    if len(grid.cells) < 2:
+        raise InputError("it has no rows of data")
     if not any(names):
         return RawTable(find_columns(grid, given.header, notices), "text", ",")
     if given.header is not None:

@@ -69,7 +69,7 @@ def _stacked_units(
             raise InputError("found no column of periods; name the columns with unit= and time=")
         return None
     units = pd.Series(columns[match_name([c.name for c in columns], choices.unit)].cells)
-    times = units.groupby(units, dropna=False).cumcount().to_numpy(np.intp)
+    times = units.groupby(units, dropna=False).cumcount().to_numpy().astype(np.intp)
     if (series := from_long_form(columns, times, choices, notices)) is None:
         raise InputError(f"unit: column {choices.unit!r} has too few rows of each unit")
     notices.append("found no column of periods, and took each unit's rows as they stand; see time=")
