@@ -1,15 +1,14 @@
 """Interrupts, progress, threads, processes and limits."""
 
 import multiprocessing
-import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import cointegra as ci
 import numpy as np
 import pytest
+from platforms import interrupted_when, needs_fork, needs_process_pool, on_linux
 
 PRELUDE = (
     "import cointegra as ci, numpy as np; w = np.random.default_rng(0).normal(size=(20_000, "
@@ -31,7 +30,8 @@ def every_kernel(seed):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-@pytest.mark.parametrize("method", ["fork", "spawn"])
+@needs_process_pool
+@pytest.mark.parametrize("method", [pytest.param("fork", marks=needs_fork), "spawn"])
 def test_child_processes_work_after_the_parent_has(method):
     expected = ci.simulate_limit_distribution(3, 1, "CNR", 500, None, 1, False)
     with multiprocessing.get_context(method).Pool(1) as pool:
@@ -57,7 +57,7 @@ def test_a_short_call_does_not_wait_for_another_threads_long_one():
     assert subprocess.check_output([sys.executable, "-c", script], timeout=60).strip() == b"True"
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="threads are listed in Linux's /proc")
+@on_linux
 def test_small_calls_start_no_thread_and_larger_ones_share_one_pool():
     script = (
         f"{PRELUDE}import os\n"
@@ -90,18 +90,11 @@ def test_calls_from_several_threads_equal_calls_in_turn():
 )
 def test_ctrl_c_answers_within_a_second(call):
     script = (
-        f"{PRELUDE}print(flush=True)\ntry: {call}\nexcept KeyboardInterrupt: print('stopped', "
-        "flush=True)"
+        f"{PRELUDE}import time; due = time.monotonic() + 0.7"
+        + interrupted_when("time.monotonic() > due")
+        + f"try: {call}\nexcept KeyboardInterrupt: print(time.monotonic() - interrupted_at)"
     )
-    with subprocess.Popen(
-        [sys.executable, "-c", script], stdout=subprocess.PIPE, text=True
-    ) as process:
-        process.stdout.readline()
-        time.sleep(0.7)
-        sent = time.monotonic()
-        process.send_signal(signal.SIGINT)
-        assert process.stdout.readline() == "stopped\n"
-        assert time.monotonic() - sent < 1
+    assert float(subprocess.check_output([sys.executable, "-c", script], timeout=120)) < 1
 
 
 def test_progress_goes_to_standard_error_and_only_when_wanted(capsys):
@@ -119,7 +112,7 @@ def test_an_unknown_instruction_set_is_named(monkeypatch):
         ci.simulate_eigenvalues(1, model=0)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap is Linux's")
+@on_linux
 def test_requests_past_a_limit_are_refused_at_once_under_a_memory_cap():
     calls = [
         "ci.simulate_eigenvalues(2, model=0, n_sims=10**13)",

@@ -16,9 +16,9 @@ import pytest
 from cointegra.base import files, locks
 from cointegra.cli import main
 from cointegra.document import fonts
+from platforms import on_linux, on_windows
 from studies.common import walks
 
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's devices and limits")
 STORE = Path(__file__).parents[1] / "reference" / "store_v1"
 
 
@@ -43,6 +43,28 @@ def test_an_unwritable_output_is_found_before_the_run(tmp_path, capsys, monkeypa
     monkeypatch.setattr(Path, "touch", lambda *_, **__: os.close(-1))
     assert main(["simulate", "-o", str(tmp_path / "out")]) == 2
     assert "cannot write" in capsys.readouterr().err
+
+
+@on_windows
+@pytest.mark.parametrize("mode", ["rb", "r+b"])
+def test_an_output_that_is_open_elsewhere_is_found_before_the_run(
+    mode, tmp_path, capsys, monkeypatch
+):
+    (path := tmp_path / "t.xlsx").write_bytes(b"before")
+    words = ["simulate", "--dim", "1", "--runs", "100", "-o", str(path)]
+    with path.open(mode), monkeypatch.context() as patch:
+        patch.delattr(ci._core, "tally_null")
+        assert main(words) == 2
+    assert "such as Excel; close it" in capsys.readouterr().err and path.read_bytes() == b"before"
+    assert main(words) == 0 and path.read_bytes().startswith(b"PK")
+
+
+def test_a_closed_pipe_ends_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "wb") as pipe:
+        run = command("dataset", "danish", stdout=pipe)
+    assert (run.returncode, run.stderr) == (1, b"")
 
 
 @on_linux

@@ -1,5 +1,4 @@
 import os
-import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -9,6 +8,7 @@ import pandas as pd
 import pytest
 from cointegra.cli import main
 from distributed import Client, LocalCluster
+from platforms import KILL, needs_process_pool
 from scipy import stats
 
 JOB = {"models": [1, "CNR"], "dims": [1, 3], "n": [1, 2], "n_sims": 20_000}
@@ -51,7 +51,13 @@ def test_the_standard_errors_are_those_of_a_known_law():
 
 
 @pytest.mark.parametrize(
-    "start", [lambda: ThreadPoolExecutor(3), lambda: ProcessPoolExecutor(2, get_context("spawn"))]
+    "start",
+    [
+        lambda: ThreadPoolExecutor(3),
+        pytest.param(
+            lambda: ProcessPoolExecutor(2, get_context("spawn")), marks=needs_process_pool
+        ),
+    ],
 )
 def test_an_executor_gives_the_local_result(start):
     with start() as executor:
@@ -62,6 +68,7 @@ def test_an_executor_gives_the_local_result(start):
         )
 
 
+@needs_process_pool
 def test_dask_survives_the_loss_of_a_worker(tmp_path, capsys):
     job = JOB | {"n_sims": 1_000_000}
     settings = {
@@ -81,7 +88,7 @@ def test_dask_survives_the_loss_of_a_worker(tmp_path, capsys):
         )
         while not (list(tmp_path.glob("tallies/*")) or running.done()):
             client.run(os.getpid)
-        os.kill(victim, signal.SIGKILL)
+        os.kill(victim, KILL)
         assert len(list(tmp_path.glob("tallies/*"))) < 20
         pd.testing.assert_frame_equal(
             running.result(), ci.simulate_critical_values(**job), check_exact=True

@@ -14,6 +14,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from filelock import FileLock
+from platforms import KILL, WINDOWS, interrupted_when
 
 JOB = {"models": [1, "CNR"], "dims": [1, 3], "n_sims": 120_000}
 FIXTURE = Path(__file__).parents[1] / "reference" / "store_v1"
@@ -45,15 +46,20 @@ def test_a_store_extends_and_shrinks_without_changing_its_shards(tmp_path):
     assert contents(tmp_path) == before
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("how", [signal.SIGINT, KILL])
 def test_a_stopped_run_resumes_to_the_uninterrupted_result(tmp_path, how):
-    command = f"-m cointegra simulate --model 1,CNR --dim-end 3 --runs 1e9 --store {tmp_path}"
-    with subprocess.Popen([sys.executable, *command.split()], stderr=subprocess.PIPE) as process:
+    stops_itself = WINDOWS and how == signal.SIGINT
+    script = "import glob, sys; from cointegra.cli import main\n"
+    script += interrupted_when("len(glob.glob('tallies/*')) > 1") * stops_itself
+    words = "simulate --model 1,CNR --dim-end 3 --runs 1e9 --store ."
+    command = [sys.executable, "-c", script + "sys.exit(main())", *words.split()]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as process:
         while len(list(tmp_path.glob("tallies/*"))) < 2 and process.poll() is None:
             time.sleep(0.01)
-        process.send_signal(how)
+        if not stops_itself:
+            process.send_signal(how)
         assert b"Traceback" not in process.communicate()[1]
-    assert process.returncode == {signal.SIGINT: 130, signal.SIGKILL: -9}[how]
+    assert process.returncode == {signal.SIGINT: 130, KILL: 1 if WINDOWS else -KILL}[how]
     job = {"dims": range(1, 4), "n_sims": 50_000 * len(list(tmp_path.glob("tallies/*"))) + 60_000}
     assert_same(simulate(store=tmp_path, **job), simulate(**job))
 
