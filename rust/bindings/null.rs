@@ -74,7 +74,9 @@ fn draw_null<'py>(
     };
     let plan = plan.parse()?;
     filled_array(py, (count, plan.width(output)), |rows| {
-        engine.run(py, f64::INFINITY, |run| Sampler::new(&plan, output, run)?.draw(start, rows))
+        engine.run(py, plan.nanoseconds(count as u64), |run| {
+            Sampler::new(&plan, output, run)?.draw(start, rows)
+        })
     })
 }
 
@@ -87,7 +89,7 @@ fn tally_null(
     engine: Engine,
 ) -> PyResult<Vec<(usize, Bound<'_, PyArray1<u64>>)>> {
     let plan = plan.parse()?;
-    let tallies = engine.run(py, f64::INFINITY, |run| {
+    let tallies = engine.run(py, plan.nanoseconds(stop.saturating_sub(start)), |run| {
         Sampler::new(&plan, Output::TraceAndLargest, run)?.tally(start..stop)
     })?;
     Ok(tallies.into_iter().map(|tally| (tally.first_bin, tally.counts.into_pyarray(py))).collect())

@@ -11,12 +11,14 @@ use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, Spread, buffer};
 
 /// Entries of the matrices that are reduced together, which must fit the first-level cache.
-const BATCH_ENTRIES: usize = 384;
+const BATCH_ENTRIES: usize = 640;
+/// A root is left alone once its error is below this share of the bound.
+const TOLERANCE: f64 = 1e-15;
 
 /// `vectorized!`, written out for each small `$size`, so that short loops have constant lengths.
 macro_rules! with_size {
     ($simd:expr, $size:ident, $body:expr) => {
-        with_size!(@ $simd, $size, $body, 1 2 3 4 5 6 7 8 9 10 11 12)
+        with_size!(@ $simd, $size, $body, 1 2 3 4 5 6 7 8 9 10 11 12 13)
     };
     (@ $simd:expr, $size:ident, $body:expr, $($value:literal)*) => {
         match $size {
@@ -28,9 +30,12 @@ macro_rules! with_size {
 
 /// The characteristic polynomial of a tridiagonal matrix, in units of Gershgorin's bound, in which
 /// it can neither overflow nor underflow.
+#[derive(Clone, Copy)]
 struct Polynomial<S: Simd> {
     start: usize,
     degree: usize,
+    /// The first diagonal entry, in which alone the two polynomials of a pair differ.
+    corner: Lanes<S>,
     bound: Lanes<S>,
     root: Lanes<S>,
     /// One in the lanes that have not converged. The others are left exactly as they are.
@@ -39,8 +44,12 @@ struct Polynomial<S: Simd> {
 }
 
 /// A matrix that waits to be made tridiagonal.
-struct Pending {
+struct Pending<S: Simd> {
     size: usize,
+    /// Whether the first row is the border of `push_pair`.
+    bordered: bool,
+    /// 2/v′v for the reflection under way.
+    scale: Lanes<S>,
     /// Where its triangle and its band end. What is left to reduce is always the end of both.
     triangle_end: usize,
     band_end: usize,
@@ -50,7 +59,7 @@ pub struct LargestRoots<S: Simd> {
     simd: S,
     /// The pending matrices' upper triangles, packed by rows.
     triangles: Buffer<Lanes<S>>,
-    pending: Vec<Pending>,
+    pending: Vec<Pending<S>>,
     image: Buffer<Lanes<S>>,
     /// Each diagonal entry, with the square of the one beside it.
     bands: Buffer<[Lanes<S>; 2]>,
@@ -66,9 +75,9 @@ impl<S: Simd> LargestRoots<S> {
     pub fn new(simd: S, max_size: usize) -> Self {
         Self {
             simd,
-            triangles: Lanes::zeros(simd, triangle(max_size).max(BATCH_ENTRIES)),
+            triangles: Lanes::zeros(simd, triangle(max_size + 1).max(BATCH_ENTRIES)),
             pending: Vec::new(),
-            image: Lanes::zeros(simd, max_size),
+            image: Lanes::zeros(simd, max_size + 1),
             bands: buffer([Lanes::zero(simd); 2], 0),
             bands_used: 0,
             polynomials: Vec::new(),
@@ -77,19 +86,39 @@ impl<S: Simd> LargestRoots<S> {
 
     /// Takes the leading `size` × `size` block, from its upper triangle.
     pub fn push(&mut self, matrix: &Matrix<S>, size: usize) {
+        let simd = self.simd;
+        let target = self.reserve(size, false);
+        with_size!(simd, size, pack(matrix, size, target))
+    }
+
+    /// Takes that block A, and then A + weight·ww′, for little more than the cost of one.
+    ///
+    /// As a first row above A, w is reflected onto the first axis. The two tridiagonal matrices
+    /// then differ in their corner alone, by weight·w′w.
+    pub fn push_pair(&mut self, matrix: &Matrix<S>, w: &[Lanes<S>], weight: Lanes<S>) {
+        let (simd, size) = (self.simd, w.len());
+        let (border, target) = self.reserve(size + 1, true).split_at_mut(size + 1);
+        with_size!(simd, size, {
+            border[0] = weight;
+            border[1..][..size].copy_from_slice(&w[..size]);
+            pack(matrix, size, target)
+        })
+    }
+
+    fn reserve(&mut self, size: usize, bordered: bool) -> &mut [Lanes<S>] {
         let mut start = self.pending.last().map_or(0, |last| last.triangle_end);
         if start + triangle(size) > self.triangles.len() {
             self.reduce();
             start = 0;
         }
         self.bands_used += size;
+        let zero = Lanes::zero(self.simd);
         if self.bands.len() < self.bands_used {
-            self.bands.resize(self.bands_used, [Lanes::zero(self.simd); 2]);
+            self.bands.resize(self.bands_used, [zero; 2]);
         }
-        let triangle_end = start + triangle(size);
-        self.pending.push(Pending { size, triangle_end, band_end: self.bands_used });
-        let target = &mut self.triangles[start..triangle_end];
-        with_size!(self.simd, size, pack(matrix, size, target))
+        let (triangle_end, band_end) = (start + triangle(size), self.bands_used);
+        self.pending.push(Pending { size, bordered, scale: zero, triangle_end, band_end });
+        &mut self.triangles[start..triangle_end]
     }
 
     /// Turns the pending matrices into polynomials.
@@ -101,26 +130,32 @@ impl<S: Simd> LargestRoots<S> {
             with_size!(simd, left, reflect_each(pending, triangles, bands, left, image));
         }
         vectorized!(simd, {
-            for Pending { size, band_end, .. } in pending.drain(..) {
-                let band = &mut bands[band_end - size..band_end];
-                let (mut bound, mut previous) = (f64::MIN_POSITIVE.spread(simd), zero);
-                for [diagonal, square] in &*band {
+            for Pending { size, bordered, band_end, .. } in pending.drain(..) {
+                let [weight, squared_border] = bands[band_end - size];
+                let rise = if bordered { weight * squared_border } else { zero };
+                let degree = size - usize::from(bordered);
+                let band = &mut bands[band_end - degree..band_end];
+                let mut previous = band[0][1].sqrt();
+                let (first_disc, mut other_discs) = (band[0][0] + previous, zero);
+                for [diagonal, square] in &band[1..] {
                     let next = square.sqrt();
-                    bound = bound.max(*diagonal + previous + next);
+                    other_discs = other_discs.max(*diagonal + previous + next);
                     previous = next;
                 }
+                let bound = other_discs.max(first_disc + rise).max(f64::MIN_POSITIVE);
                 let unit = bound.recip();
-                for [diagonal, square] in band {
+                for [diagonal, square] in &mut *band {
                     (*diagonal, *square) = (*diagonal * unit, *square * unit * unit);
                 }
-                polynomials.push(Polynomial {
-                    start: band_end - size,
-                    degree: size,
-                    bound,
-                    root: one,
-                    active: one,
-                    converged: size == 1,
-                });
+                let (start, corner) = (band_end - degree, band[0][0]);
+                let (root, converged) = (other_discs.max(first_disc) * unit, degree == 1);
+                let plain =
+                    Polynomial { start, degree, corner, bound, root, active: one, converged };
+                polynomials.push(plain);
+                if bordered {
+                    let corner = corner.plus_product(rise, unit);
+                    polynomials.push(Polynomial { corner, root: one, ..plain });
+                }
             }
         })
     }
@@ -171,39 +206,55 @@ const fn row_offset(size: usize, i: usize) -> usize {
 /// One step for every matrix that has `left` rows left to reduce.
 #[inline(always)]
 fn reflect_each<S: Simd>(
-    pending: &[Pending],
+    pending: &mut [Pending<S>],
     triangles: &mut [Lanes<S>],
     bands: &mut [[Lanes<S>; 2]],
     left: usize,
     image: &mut [Lanes<S>],
 ) {
+    // The roots and divisions of this short loop overlap; within the long one each would stall it.
+    for matrix in pending.iter_mut() {
+        if matrix.size >= left {
+            let first = &mut triangles[matrix.triangle_end - triangle(left)..][..left];
+            (bands[matrix.band_end - left], matrix.scale) = reflector(first);
+        }
+    }
+    if left < 3 {
+        return;
+    }
     // A local array stays in registers.
     let mut local = [image[0]; 12];
-    let image = if left <= local.len() { &mut local } else { image };
+    let image = if left - 1 <= local.len() { &mut local } else { image };
     for matrix in pending {
         if matrix.size >= left {
             let rest = &mut triangles[matrix.triangle_end - triangle(left)..][..triangle(left)];
-            bands[matrix.band_end - left] = reflect(rest, left, image);
+            reflect(rest, left, matrix.scale, image);
         }
     }
 }
 
-/// Householder's reflection A ← A − vw′ − wv′ of the rows after the first, with p = 2Av/v′v and
-/// w = p − (v′p/v′v)v. Returns the first diagonal entry, and the square of the one beside it.
+/// Turns the row past its diagonal entry into the v of Householder's reflection. Returns that
+/// entry with the square of the one that will be beside it, and 2/v′v.
 #[inline(always)]
-fn reflect<S: Simd>(matrix: &mut [Lanes<S>], size: usize, image: &mut [Lanes<S>]) -> [Lanes<S>; 2] {
-    let (simd, diagonal, count) = (matrix[0].simd, matrix[0], size - 1);
-    let (first, rest) = matrix.split_at_mut(size);
-    let (v, w) = (&mut first[1..], &mut image[..count]);
+fn reflector<S: Simd>(row: &mut [Lanes<S>]) -> ([Lanes<S>; 2], Lanes<S>) {
+    let (simd, diagonal, v) = (row[0].simd, row[0], &mut row[1..]);
     let squared_norm = dot(simd, v, v);
-    if count < 2 {
-        return [diagonal, squared_norm];
+    if v.len() < 2 {
+        return ([diagonal, squared_norm], Lanes::zero(simd));
     }
     let norm = squared_norm.sqrt();
     let half_square = squared_norm.plus_product(norm, v[0].abs());
-    let scale = half_square.above(0.0).select(half_square.recip(), 0.0);
     v[0] += v[0].below(0.0).select(-norm, norm);
+    ([diagonal, squared_norm], half_square.above(0.0).select(half_square.recip(), 0.0))
+}
 
+/// The reflection A ← A − vw′ − wv′ of the rows after the first, with p = 2Av/v′v and
+/// w = p − (v′p/v′v)v.
+#[inline(always)]
+fn reflect<S: Simd>(matrix: &mut [Lanes<S>], size: usize, scale: Lanes<S>, image: &mut [Lanes<S>]) {
+    let (simd, count) = (scale.simd, size - 1);
+    let (first, rest) = matrix.split_at_mut(size);
+    let (v, w) = (&first[1..], &mut image[..count]);
     w.fill(Lanes::zero(simd));
     for i in 0..count {
         let row = &rest[row_offset(count, i)..][..count];
@@ -228,7 +279,6 @@ fn reflect<S: Simd>(matrix: &mut [Lanes<S>], size: usize, image: &mut [Lanes<S>]
             }
         }
     }
-    [diagonal, squared_norm]
 }
 
 impl<S: Simd> Polynomial<S> {
@@ -239,7 +289,7 @@ impl<S: Simd> Polynomial<S> {
         let (x, degree) = (self.root, band.len() as f64);
         let (zero, one) = (Lanes::zero(x.simd), 1.0.spread(x.simd));
         // The leading minors of xI − T: value, slope and half the curvature.
-        let (mut older, mut newer) = ([one, zero, zero], [x - band[0][0], one, zero]);
+        let (mut older, mut newer) = ([one, zero, zero], [x - self.corner, one, zero]);
         for i in 1..band.len() {
             let (gap, square) = (x - band[i][0], band[i - 1][1]);
             let next = [
@@ -254,7 +304,9 @@ impl<S: Simd> Polynomial<S> {
             (slope * slope * (degree - 1.0)).minus_product(value * (2.0 * degree), half_curvature);
         let denominator = slope + (spread * (degree - 1.0)).max(0.0).sqrt();
         let step = denominator.above(0.0).select(value * degree / denominator, 0.0) * self.active;
-        let moving = step.above(1e-7);
+        // The error that remains is below step³ (Σ 1/gap)², and that sum is p″/2p′.
+        let remainder = (step * step) * (step * half_curvature) * half_curvature;
+        let moving = remainder.above(slope * slope * TOLERANCE);
         (self.root, self.active) = (x - step, moving.select(1.0, 0.0));
         self.converged = !moving.any();
     }

@@ -34,6 +34,16 @@ pub fn add_fixed<S: Simd>(
     vectorized!(simd, add_products(simd, sums, fixed, columns, false))
 }
 
+/// `add_upper` for the products of `left` with other columns.
+pub fn add_upper_cross<S: Simd>(
+    simd: S,
+    sums: &mut Matrix<S>,
+    left: &[Column<Lanes<S>>],
+    right: &[Column<Lanes<S>>],
+) {
+    vectorized!(simd, add_products(simd, sums, left, right, true))
+}
+
 /// A tile's sums and operands must stay in registers: sixteen hold 3 × 4, and thirty-two 4 × 6.
 #[inline(always)]
 fn add_products<S: Simd, T: Spread<S>>(

@@ -15,7 +15,8 @@ use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
 
 /// One orthonormal function, as sparse weights on the terms.
-struct Direction {
+#[derive(Clone, PartialEq)]
+pub struct Direction {
     /// Applied to ∫fB′. B is already purged of the unrestricted terms, so these weights are too.
     on_levels: Vec<(usize, f64)>,
     on_increments: Vec<(usize, f64)>,
@@ -25,6 +26,14 @@ struct Direction {
 pub struct Projection {
     directions: Vec<Direction>,
     drops_last: bool,
+}
+
+/// The one function that a second law has in G beyond a first law's, in every dimension. Its null
+/// matrix is then the first law's plus one square, as for models 0 and 1, and models 2 and 3.
+pub enum Addition {
+    /// The coordinate of B that the first law drops.
+    Coordinate,
+    Term(Direction),
 }
 
 impl Projection {
@@ -57,6 +66,18 @@ impl Projection {
         }
         Ok(Self { directions, drops_last: law.drops_last })
     }
+
+    pub fn addition_of(&self, other: &Projection) -> Option<Addition> {
+        match (
+            other.directions.strip_prefix(&self.directions[..])?,
+            self.drops_last,
+            other.drops_last,
+        ) {
+            ([], true, false) => Some(Addition::Coordinate),
+            ([term], false, false) if term.restricted => Some(Addition::Term(term.clone())),
+            _ => None,
+        }
+    }
 }
 
 /// The null matrix of one law, grown a dimension at a time.
@@ -70,8 +91,13 @@ pub struct NullMatrix<S: Simd> {
     factor: Matrix<S>,
     weights: Buffer<Lanes<S>>,
     directions: usize,
+    rows_reduced: usize,
     rows_taken: usize,
     rows_dropped: usize,
+    /// An added term's row and its square, with the first `rows_purged` rows partialled out.
+    added: Buffer<Lanes<S>>,
+    added_square: Lanes<S>,
+    rows_purged: usize,
 }
 
 impl<S: Simd> NullMatrix<S> {
@@ -83,35 +109,39 @@ impl<S: Simd> NullMatrix<S> {
             factor: Matrix::zeros(simd, terms + dim, 2 * dim),
             weights: Lanes::zeros(simd, terms + dim),
             directions: 0,
+            rows_reduced: 0,
             rows_taken: 0,
             rows_dropped: 0,
+            added: Lanes::zeros(simd, 2 * dim),
+            added_square: Lanes::zero(simd),
+            rows_purged: 0,
         }
     }
 
     /// Starts on a new path or law, at dimension zero.
-    pub fn start(&mut self, path: &Integrals<S>, projection: &Projection) {
+    pub fn start(
+        &mut self,
+        path: &Integrals<S>,
+        projection: &Projection,
+        addition: Option<&Addition>,
+    ) {
         let (simd, dim) = (self.simd, path.dim);
         self.directions = projection.directions.len();
-        (self.rows_taken, self.rows_dropped) = (0, usize::from(projection.drops_last));
+        self.rows_dropped = usize::from(projection.drops_last);
+        (self.rows_reduced, self.rows_taken, self.rows_purged) = (0, 0, 0);
         vectorized!(simd, {
             self.gram.clear(simd);
             for (position, direction) in projection.directions.iter().enumerate() {
                 let row = &mut self.factor[position];
-                row.fill(Lanes::zero(simd));
-                for (weights, from) in [(&direction.on_levels, 0), (&direction.on_increments, dim)]
-                {
-                    for &(term, weight) in weights {
-                        subtract_multiple(
-                            &mut row[from..from + dim],
-                            (-weight).spread(simd),
-                            &path.deterministic[term][from..],
-                        );
-                    }
-                }
+                direction.integrate(path, row);
                 self.weights[position] = 1.0.spread(simd);
                 if direction.restricted {
                     add_row(&mut self.gram, &row[dim..], 1.0.spread(simd), self.diagonal_only);
                 }
+            }
+            if let Some(Addition::Term(direction)) = addition {
+                direction.integrate(path, &mut self.added);
+                self.added_square = 1.0.spread(simd);
             }
         })
     }
@@ -120,13 +150,9 @@ impl<S: Simd> NullMatrix<S> {
     pub fn grow_to(&mut self, path: &Integrals<S>, dim: usize, exogenous: usize) -> Lanes<S> {
         vectorized!(self.simd, {
             while self.rows_taken + self.rows_dropped < dim + exogenous {
-                let (pivot, width) = (self.rows_taken, self.factor.columns);
-                let position = self.directions + pivot;
-                let (done, rest) = self.factor.entries.split_at_mut(position * width);
-                let (row, start) = (&mut rest[pivot..width], &path.stochastic[pivot][pivot..]);
-                reduce_row(row, start, [(done, &self.weights[..position])], width);
-                self.weights[position] = row[0].recip();
-                let increments = &row[path.dim - pivot..];
+                self.reduce_next_row(path);
+                let position = self.directions + self.rows_taken;
+                let increments = &self.factor[position][path.dim..];
                 add_row(&mut self.gram, increments, self.weights[position], self.diagonal_only);
                 self.rows_taken += 1;
             }
@@ -136,6 +162,60 @@ impl<S: Simd> NullMatrix<S> {
             }
             trace
         })
+    }
+
+    /// The grown matrix A, with the w and the weight for which A + weight·ww′ is a second law's.
+    pub fn second_law(
+        &mut self,
+        path: &Integrals<S>,
+        addition: &Addition,
+    ) -> (&Matrix<S>, &[Lanes<S>], Lanes<S>) {
+        if let Addition::Coordinate = addition {
+            self.reduce_next_row(path);
+            let position = self.directions + self.rows_taken;
+            return (&self.gram, &self.factor[position][path.dim..], self.weights[position]);
+        }
+        let weight = vectorized!(self.simd, {
+            for pivot in self.rows_purged..self.rows_taken {
+                let (position, shared) = (self.directions + pivot, self.added[pivot]);
+                let (row, multiple) = (&self.factor[position], shared * self.weights[position]);
+                self.added_square = self.added_square.minus_product(shared, multiple);
+                subtract_multiple(&mut self.added[pivot + 1..], multiple, &row[pivot + 1..]);
+            }
+            self.added_square.recip()
+        });
+        self.rows_purged = self.rows_taken;
+        (&self.gram, &self.added[path.dim..], weight)
+    }
+
+    /// Finds the factor's row after those taken, unless that is done.
+    fn reduce_next_row(&mut self, path: &Integrals<S>) {
+        let (pivot, width) = (self.rows_taken, self.factor.columns);
+        if self.rows_reduced > pivot {
+            return;
+        }
+        self.rows_reduced += 1;
+        vectorized!(self.simd, {
+            let position = self.directions + pivot;
+            let (done, rest) = self.factor.entries.split_at_mut(position * width);
+            let (row, start) = (&mut rest[pivot..width], &path.stochastic[pivot][pivot..]);
+            reduce_row(row, start, [(done, &self.weights[..position])], width);
+            self.weights[position] = row[0].recip();
+        })
+    }
+}
+
+impl Direction {
+    /// [∫fB′ | ∫f dB′] for this function f.
+    #[inline(always)]
+    fn integrate<S: Simd>(&self, path: &Integrals<S>, row: &mut [Lanes<S>]) {
+        row.fill(Lanes::zero(path.simd));
+        for (weights, from) in [(&self.on_levels, 0), (&self.on_increments, path.dim)] {
+            for &(term, weight) in weights {
+                let (target, factor) = (&mut row[from..][..path.dim], (-weight).spread(path.simd));
+                subtract_multiple(target, factor, &path.deterministic[term][from..]);
+            }
+        }
     }
 }
 

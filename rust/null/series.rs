@@ -60,6 +60,7 @@ impl Series {
         for regime in &self.regimes {
             vectorized!(path.simd, self.integrate_regime(regime, &mut start, streams, path));
         }
+        vectorized!(path.simd, path.complete(&start));
     }
 
     /// On a regime of length h, b_k is scaled by h, and b_0 gains √h times B at its `start`.
@@ -96,7 +97,7 @@ impl Series {
                 }
                 (current[i], carried[i]) = (xi, known);
             }
-            path.add_block(regime.terms.get(block).map_or(&[], Vec::as_slice));
+            path.add_half_block(regime.terms.get(block).map_or(&[], Vec::as_slice));
         }
 
         let twice_count = 2.0 * self.weights.len() as f64;
@@ -104,17 +105,11 @@ impl Series {
         streams.fill_normals(&mut areas);
         let area_scale = 0.5 * h / (twice_count + 1.0).sqrt();
         let squared_tail = h * h / 8.0 * (1.0 / (twice_count - 1.0) + 1.0 / (twice_count + 1.0));
-        let sums = &mut path.stochastic;
-        for i in 0..dim {
-            sums[i][i] += squared_tail;
-            sums[i][dim + i] -= 0.5 * h;
-            for j in 0..dim {
-                sums[i][dim + j] += carried[i] * current[j];
-            }
-            for j in 0..i {
-                let area = areas[i * (i - 1) / 2 + j] * area_scale;
-                sums[i][dim + j] += area;
-                sums[j][dim + i] -= area;
+        for j in 0..dim {
+            path.stochastic[j][j] += squared_tail;
+            for i in 0..j {
+                let area = areas[j * (j - 1) / 2 + i] * area_scale;
+                path.above[i][j - 1] += carried[i] * current[j] - area;
             }
         }
     }

@@ -6,13 +6,14 @@ use pulp::Simd;
 
 use super::grid::Grid;
 use super::integrals::Integrals;
-use super::projection::{NullMatrix, Projection};
+use super::projection::{Addition, NullMatrix, Projection};
 use super::series::Series;
 use super::tally::{Counter, Tally};
 use super::terms::{Law, Term};
 use crate::error::{Result, require};
 use crate::linalg::eigen::EigenSolver;
 use crate::linalg::largest::LargestRoots;
+use crate::linalg::matrix::dot;
 use crate::runtime::isa::{vectorized, with_simd};
 use crate::runtime::lanes::Lanes;
 use crate::runtime::pool::Run;
@@ -41,15 +42,39 @@ pub enum Output {
     Everything,
 }
 
+impl Output {
+    fn width(self, dim: usize) -> usize {
+        match self {
+            Output::Trace => 1,
+            Output::TraceAndLargest => 2,
+            Output::Everything => 2 + dim,
+        }
+    }
+}
+
 impl Plan {
+    /// Roughly how long `count` replications take on one core.
+    pub fn nanoseconds(&self, count: u64) -> f64 {
+        let size = self.size() as f64;
+        let steps = self.steps.map_or(16.0 * size.max(4.0), |steps| steps as f64);
+        let path = steps * (self.breaks.len() + 1) as f64 * size * (size + 8.0);
+        let cells = (self.laws.len() * self.dims.len()) as f64 * size.powi(3);
+        (0.15 * path + 0.03 * cells) * count.max(8) as f64
+    }
+
+    /// The coordinates of B.
+    fn dim(&self) -> usize {
+        self.dims.last().unwrap_or(&0) + self.exogenous
+    }
+
+    /// The coordinates and terms of the largest law.
+    fn size(&self) -> usize {
+        self.dim() + self.laws.iter().map(|law| law.terms().count()).max().unwrap_or(0)
+    }
+
     /// Values in one replication's row.
     pub fn width(&self, output: Output) -> usize {
-        let per_law = match output {
-            Output::Trace => self.dims.len(),
-            Output::TraceAndLargest => 2 * self.dims.len(),
-            Output::Everything => self.dims.iter().map(|dim| dim + 2).sum(),
-        };
-        self.laws.len() * per_law
+        self.laws.len() * self.dims.iter().map(|&dim| output.width(dim)).sum::<usize>()
     }
 }
 
@@ -58,12 +83,33 @@ enum Scheme {
     Series(Series),
 }
 
+/// The work on a path for one law, and for the next too if that only adds a function to it.
+struct Pass {
+    law: usize,
+    projection: Projection,
+    addition: Option<Addition>,
+}
+
+impl Pass {
+    /// A pair's matrices are never formed, so it yields no eigenvalue but the largest.
+    fn for_each_law(projections: Vec<Projection>, output: Output) -> Vec<Pass> {
+        let (mut passes, mut laws) = (Vec::new(), projections.into_iter().enumerate().peekable());
+        while let Some((law, projection)) = laws.next() {
+            let next = laws.peek().filter(|_| output == Output::TraceAndLargest);
+            let addition = next.and_then(|(_, next)| projection.addition_of(next));
+            laws.next_if(|_| addition.is_some());
+            passes.push(Pass { law, projection, addition });
+        }
+        passes
+    }
+}
+
 pub struct Sampler<'a> {
     plan: &'a Plan,
     run: &'a Run,
     output: Output,
     scheme: Scheme,
-    projections: Vec<Projection>,
+    passes: Vec<Pass>,
     dim: usize,
     terms: usize,
     /// Replications handed to a thread at once; a multiple of every lane count.
@@ -98,8 +144,7 @@ impl<'a> Sampler<'a> {
                 terms.push(term);
             }
         }
-        let dim = plan.dims[plan.dims.len() - 1] + plan.exogenous;
-        let size = dim + plan.laws.iter().map(|law| law.terms().count()).max().unwrap_or(0);
+        let (dim, size) = (plan.dim(), plan.size());
         let (scheme, gram) = match plan.steps {
             Some(steps) => {
                 require(steps > size, "the grid needs more steps than dimensions and terms")?;
@@ -116,9 +161,10 @@ impl<'a> Sampler<'a> {
             .iter()
             .map(|law| Projection::new(law, &terms, &gram))
             .collect::<Result<_>>()?;
+        let passes = Pass::for_each_law(projections, output);
         let normals_per_path = dim * plan.steps.unwrap_or(16 * size);
         let batch = 8 * (20_000 / normals_per_path).clamp(1, 16);
-        Ok(Self { plan, run, output, scheme, projections, dim, terms: terms.len(), batch })
+        Ok(Self { plan, run, output, scheme, passes, dim, terms: terms.len(), batch })
     }
 
     pub fn width(&self) -> usize {
@@ -182,7 +228,7 @@ impl<'a> Sampler<'a> {
             solver: EigenSolver::new(simd, self.dim),
             roots: LargestRoots::new(simd, self.dim),
             places: Vec::new(),
-            values: Vec::with_capacity(self.width()),
+            values: vec![Lanes::zero(simd); self.width()],
         }
     }
 
@@ -212,22 +258,33 @@ impl<'a> Sampler<'a> {
             Scheme::Grid(grid) => grid.integrate(&mut streams, path, self.run),
             Scheme::Series(series) => series.integrate(&mut streams, path),
         }
-        values.clear();
-        for projection in &self.projections {
-            matrix.start(path, projection);
+        let per_law = values.len() / self.plan.laws.len();
+        for Pass { law, projection, addition } in &self.passes {
+            matrix.start(path, projection, addition.as_ref());
+            let mut cell = law * per_law;
             for &dim in &self.plan.dims {
                 if self.run.stopped() {
                     return;
                 }
-                values.push(matrix.grow_to(path, dim, self.plan.exogenous));
-                if self.output != Output::Trace {
+                values[cell] = matrix.grow_to(path, dim, self.plan.exogenous);
+                if let Some(addition) = addition {
+                    let (gram, w, weight) = matrix.second_law(path, addition);
+                    let w = &w[..dim];
+                    values[cell + per_law] = vectorized!(
+                        path.simd,
+                        values[cell].plus_product(dot(path.simd, w, w), weight)
+                    );
+                    roots.push_pair(gram, w, weight);
+                    places.extend([cell + 1, cell + per_law + 1]);
+                } else if self.output != Output::Trace {
                     roots.push(&matrix.gram, dim);
-                    places.push(values.len());
-                    values.push(Lanes::zero(path.simd));
+                    places.push(cell + 1);
                 }
                 if self.output == Output::Everything {
-                    values.extend(solver.spectrum(&matrix.gram, dim));
+                    let spectrum = solver.spectrum(&matrix.gram, dim);
+                    values[cell + 2..].iter_mut().zip(spectrum).for_each(|(to, from)| *to = *from);
                 }
+                cell += self.output.width(dim);
             }
         }
         for (place, root) in places.drain(..).zip(roots.solve()) {

@@ -111,6 +111,28 @@ fn series_draws_agree_across_instruction_sets() {
 }
 
 #[test]
+fn laws_taken_in_pairs_equal_each_law_by_itself() {
+    let dims = [1, 2, 3, 7, 12, 15];
+    for (steps, exogenous) in [(None, 0), (None, 2), (Some(90), 0)] {
+        let plan = Plan { exogenous, ..plan(classical_laws(), &dims, steps) };
+        for isa in Isa::available() {
+            let alone = draw(&plan, Output::Everything, isa, 1, 0, 9);
+            for (paired, alone) in
+                draw(&plan, Output::TraceAndLargest, isa, 1, 0, 9).iter().zip(alone)
+            {
+                let (mut rest, mut expected) = (&alone[..], Vec::new());
+                for dim in dims.repeat(plan.laws.len()) {
+                    // The first of all the eigenvalues comes from another solver.
+                    expected.extend([rest[0], rest[2]]);
+                    rest = &rest[2 + dim..];
+                }
+                assert_close(paired, &expected, isa);
+            }
+        }
+    }
+}
+
+#[test]
 fn a_draw_depends_on_neither_threads_nor_its_lane() {
     let plan = plan(classical_laws(), &[2, 9], None);
     for isa in Isa::available() {
