@@ -15,6 +15,8 @@ FOLDER = Path(__file__).parent / "reference" / "pickles"
 # Made by release 0.1.0 on pandas 2.2, so that it loads on every version.
 EVERY_OPTION = FOLDER / "version_1_options.pickle"
 GAVE = json.loads(EVERY_OPTION.with_suffix(".values.json").read_text())
+# The release froze a cycle of a given period at the sample's end, where it goes on.
+MENDED = {"rank, period": {"equilibrium_errors()", "forecast(3).upper"}}
 needs_pandas_3 = pytest.mark.skipif(
     int(pd.__version__.partition(".")[0]) < 3, reason="this fixture holds frames of pandas 3"
 )
@@ -45,10 +47,13 @@ def released():
 
 @pytest.mark.parametrize("name", GAVE["values"])
 def test_a_released_result_gives_the_values_that_it_gave(released, name):
+    gave = {
+        use: value for use, value in GAVE["values"][name].items() if use not in MENDED.get(name, ())
+    }
     for item in (released[name], pickle.loads(pickle.dumps(released[name]))):
-        found = {use: value_of(item, use) for use in GAVE["values"][name]}
+        found = {use: value_of(item, use) for use in gave}
         # Some are computed anew, by another BLAS, from nearly collinear levels.
-        assert_holds(found, GAVE["values"][name], rel=1e-7)
+        assert_holds(found, gave, rel=1e-7)
         if name in GAVE["numbers"]:
             assert set(GAVE["numbers"][name]) <= set(numbers_in(item.summary()))
 

@@ -171,3 +171,14 @@ def test_excel_has_every_number_in_full_and_no_formula(results, kind, tmp_path):
             if isinstance(value, float) and np.isfinite(value) and value:
                 # Excel's files keep 16 digits.
                 assert np.abs(numbers / value - 1).min() < 2e-15
+
+
+def test_a_line_break_in_a_name_starts_no_row_of_a_csv(danish):
+    names = ["a\r=1+1", "\r=2", "b\n@c", "\x00=3"]
+    text = ci.unit_root(danish.set_axis(names, axis=1), n_boot=19).to_csv()
+    assert [line.partition(",")[0] for line in text.splitlines()[1:]] == [
+        "a =1+1",
+        "' =2",
+        "b @c",
+        "' =3",
+    ]

@@ -29,7 +29,7 @@ def _is_held(path: Path) -> bool:
     return False
 
 
-def require_writable(name: str, path: Path) -> None:
+def require_writable(name: str, path: Path, *, to_replace: bool = True) -> None:
     """Tried before the work begins, so that no long run ends with nowhere to go."""
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"{name}: {path} is a directory, or lies in one that does not exist")
@@ -40,7 +40,7 @@ def require_writable(name: str, path: Path) -> None:
             trial = path.resolve().with_name(f"{TEMPORARY_PREFIX}{secrets.token_hex(8)}")
             trial.touch(exist_ok=False)
             trial.unlink()
-        if _is_held(path):
+        if to_replace and _is_held(path):
             advice = "close it there, or choose another name"
             raise PermissionError(errno.EACCES, f"it is open in a program such as Excel; {advice}")
     except OSError as error:

@@ -46,9 +46,11 @@ def latex_label(text: object) -> str:
 
 
 def spreadsheet(value: object) -> object:
-    """An apostrophe stops a spreadsheet from running text as a formula."""
-    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if is_formula else value
+    """An apostrophe stops a spreadsheet from running text as a formula, as a line break could."""
+    if not isinstance(value, str):
+        return value
+    text = plain(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def matplotlib(text: object) -> str:

@@ -117,7 +117,9 @@ class Store:
     def prepare_to_add(self, count: int) -> None:
         """Clears the remnants of interrupted writes, and checks that `count` draws will fit."""
         require_writable(
-            "the store is unfinished, and must be copied to go on", self.directory / _LOCK
+            "the store is unfinished, and must be copied to go on",
+            self.directory / _LOCK,
+            to_replace=False,
         )
         for path in self.directory.glob(f"{TEMPORARY_PREFIX}*"):
             path.unlink()
