@@ -5,13 +5,6 @@ import cointegra as ci
 import numpy as np
 import pandas as pd
 import pytest
-from cointegra import _core
-from cointegra.base.engine import Engine
-from cointegra.rank.adaptive import standardized
-from cointegra.rank.bootstrap import fitted_process
-from cointegra.rank.dynamics.response_bands import replicated_responses
-from cointegra.rank.estimates import estimate_at_rank
-from cointegra.rank.regression import Regression
 from numpy.testing import assert_allclose
 from reference.cases import peers, vecm_cases
 from studies import dynamics
@@ -160,20 +153,6 @@ def test_the_shares_add_up_to_the_forecast_variance(danish):
         fit.variance_decomposition(5).values * fit.forecast(5).std_errors.to_numpy()[..., None] ** 2
     )
     assert_allclose(parts, (fit.impulse_responses(4).values ** 2).cumsum(axis=0))
-
-
-@pytest.mark.parametrize("model", [0, 1, 4, "LNR"])
-def test_a_replication_equals_a_fit_to_its_sample(danish, model):
-    fit = ci.johansen(danish, 2, model, rank=2)
-    design = standardized(fit._regression.design)
-    process = fitted_process(estimate_at_rank(Regression(design), 2), "bootstrap")
-    start = design.panel.values[:2]
-    sample = np.vstack([start, start[1] + _core.replicated_changes(process, 7, 3).cumsum(axis=0)])
-    scales = np.sqrt((danish.diff() ** 2).mean()).to_numpy()
-    refit = ci.johansen(sample * scales, 2, model, rank=2)
-    for orthogonal in (True, False):
-        found = replicated_responses(fit._estimates, 5, orthogonal, 8, 7, Engine())[:, 3]
-        assert_allclose(found, refit.impulse_responses(5, orthogonal).values, atol=1e-7)
 
 
 def test_intervals_and_bands_cover():

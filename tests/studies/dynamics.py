@@ -1,7 +1,9 @@
-"""The coverage of forecast intervals and response bands, and the causality test, at 200 rows."""
+"""The coverage of forecast intervals and response bands, and the causality test, at 200 rows.
+The tests of restrictions, at 60."""
 
 import cointegra as ci
 import numpy as np
+from scipy.signal import lfilter
 from studies.battery import BATTERY, sample, shocks
 from studies.common import heading, percents, row, run, share
 
@@ -53,6 +55,37 @@ def causality_rates(name, samples, root=None):
     return share(samples, 3, rejects)
 
 
+def restriction_rates(name, samples, slope=1.0, n_boot=199, closed_forms=False):
+    """By the χ² law and by the bootstrap. Of four series, a follows `slope` times b, and c follows
+    d. `restrict` tests both unit slopes, and that d does not adjust to the second relation."""
+
+    def rejects(rng, i):
+        errors = shocks(rng, name, 60, 4)
+        b, d = errors[:, 2:].cumsum(axis=0).T
+        first, second = lfilter([1], [1, -0.5], errors[:, :2], axis=0).T
+        data = {"a": slope * b + first, "b": b, "c": d + second, "d": d}
+        fit, options = ci.johansen(data, 2, rank=2), {"n_boot": n_boot, "seed": i, "threads": 1}
+        beta = [["a = 1", "b = -1", "c = 0"], ["a = 0", "c = 1", "d = -1"]]
+        tests = [fit.restrict(beta, [[], ["d"]], **options)]
+        if closed_forms:
+            tests.append(fit.test_beta([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, 0, 1]], **options))
+            tests.append(fit.test_alpha(np.eye(4)[:, :3], **options))
+        return [(test.p_value_asymptotic <= 0.05, test.p_value <= 0.05) for test in tests]
+
+    return share(samples, 4, rejects)
+
+
+def restrictions(samples=1_000):
+    heading("shocks", "restrict: χ², bootstrap", "test_beta", "test_alpha")
+    for name in ("plain", "GARCH", "falling"):
+        row(name, *map(percents, restriction_rates(name, samples, closed_forms=True)))
+    row(
+        "power, slope 1.5",
+        *map(percents, restriction_rates("plain", samples, 1.5, closed_forms=True)[:2]),
+        "",
+    )
+
+
 def coverage():
     heading("shocks", "forecasts: 1 and 8 steps", "least band: orthogonal, unit")
     for name in ("plain", "drift", "GARCH"):
@@ -67,4 +100,4 @@ def causality():
 
 
 if __name__ == "__main__":
-    run(coverage, causality)
+    run(coverage, causality, restrictions)

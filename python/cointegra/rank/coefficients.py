@@ -77,12 +77,11 @@ class Coefficients:
     @property
     def Gamma(self) -> list[Floats] | None:
         """The k − 1 matrices of the lagged differences, a row per equation."""
+        return self._by_lag(self._estimates.short_run) if self._estimates else None
+
+    def _by_lag(self, matrix: Floats) -> list[Floats]:
         p, lagged = self._regression.design.p, self._regression.design.lagged
-        return (
-            [self._estimates.short_run[start : start + p].T for start in range(0, lagged, p)]
-            if self._estimates
-            else None
-        )
+        return [matrix[start : start + p].T for start in range(0, lagged, p)]
 
     @property
     def Phi_unrestricted(self) -> Floats | None:

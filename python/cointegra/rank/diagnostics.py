@@ -28,6 +28,7 @@ from ..document.result import Result
 from .estimates import Estimates
 
 _MIN_ROWS = 10
+_USUAL_LAGS = 4
 
 
 @stored
@@ -143,7 +144,7 @@ def _normality(residuals: Floats, names: list[str]) -> pd.DataFrame:
     )
 
 
-def _arch(residuals: Floats, names: list[str], lags: int) -> pd.DataFrame:
+def _arch_statistics(residuals: Floats, lags: int) -> list[float]:
     """Engle's LM test for each equation: N·R² of the squared residual on its own lags."""
     stats = []
     for squares in (residuals / residuals.std(axis=0)).T ** 2:
@@ -153,7 +154,13 @@ def _arch(residuals: Floats, names: list[str], lags: int) -> pd.DataFrame:
         stats.append(
             len(windows) * (fitted @ fitted) / max(windows[:, -1] @ windows[:, -1], 1e-300)
         )
-    return _chi_square_table(names, stats, lags)
+    return stats
+
+
+def shows_arch(residuals: Floats) -> bool:
+    """In any one equation, by the default test of `diagnose`."""
+    lags = min(_USUAL_LAGS, len(residuals) // 2 - 1)
+    return lags > 0 and bool(chdtrc(lags, _arch_statistics(residuals, lags)).min() <= USUAL_LEVEL)
 
 
 def diagnose(fit: Estimates, lags: int) -> Diagnostics:
@@ -165,7 +172,7 @@ def diagnose(fit: Estimates, lags: int) -> Diagnostics:
     return Diagnostics(
         _autocorrelation(fit, lags),
         _normality(fit.residuals, names),
-        _arch(fit.residuals, names, lags),
+        _chi_square_table(names, _arch_statistics(fit.residuals, lags), lags),
         pd.DataFrame({"real": roots.real, "imaginary": roots.imag, "modulus": np.abs(roots)}),
         design.p - fit.rank,
     )

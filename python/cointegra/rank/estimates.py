@@ -30,35 +30,70 @@ class Estimates:
     alpha: Floats
     relations: Floats
     short_run: Floats
-    long_run: Floats
-    residuals: Floats
 
     @property
     def rank(self) -> int:
         return len(self.normalized_on)
 
     @property
+    def parameters(self) -> int:
+        """The free ones in α and the relations."""
+        return self.rank * (len(self.alpha) + len(self.relations) - self.rank)
+
+    @functools.cached_property
+    def long_run(self) -> Floats:
+        return self.regression.design.z1 @ self.relations
+
+    @functools.cached_property
+    def residuals(self) -> Floats:
+        design = self.regression.design
+        return design.z0 - self.long_run @ self.alpha.T - design.z2 @ self.short_run
+
+    @property
     def sigma(self) -> Floats:
         return self.residuals.T @ self.residuals / len(self.residuals)
 
+    def _noise(self) -> Floats:
+        """A root of the residual covariance, with gretl's degrees of freedom: T less the whole
+        number of free parameters per equation."""
+        design = self.regression.design
+        freedom = design.rows - design.widths[1] - self.parameters // design.p
+        noise: Floats = r_factor(self.residuals) / np.sqrt(freedom)
+        return noise
+
+    def _z1(self) -> Floats:
+        """A short matrix with the products of Z1 given Z2."""
+        return self.regression.partialled()[0] * self.regression.z1_lengths
+
+    @functools.cached_property
+    def alpha_roots(self) -> Floats:
+        """For each equation, a root of the covariance of its row of α."""
+        root = np.linalg.inv(r_factor(self._z1() @ self.relations))
+        roots: Floats = np.linalg.norm(self._noise(), axis=0)[:, None, None] * root
+        return roots
+
     @functools.cached_property
     def standard_errors(self) -> tuple[Floats, Floats]:
-        """Of α and of `relations`, with gretl's degrees of freedom: T less the whole number of
-        free parameters per equation. A normalised coefficient has a standard error of zero."""
-        regression, design, rank = self.regression, self.regression.design, self.rank
-        z1, _ = regression.partialled()
-        (width1, width2), p = design.widths, design.p
-        freedom = design.rows - width2 - rank * (p + width1 - rank) // p
-        noise = r_factor(self.residuals) / np.sqrt(freedom)
-        free = [row for row in range(width1) if row not in self.normalized_on]
-        z1 = z1 * regression.z1_lengths
+        """Of α and of `relations`. A normalised coefficient has a standard error of zero."""
+        free = [row for row in range(len(self.relations)) if row not in self.normalized_on]
+        whitened = np.linalg.inv(self._noise()).T @ self.alpha
         relation_errors = np.zeros_like(self.relations)
         relation_errors[free] = np.outer(
-            _inverse_lengths(z1[:, free]), _inverse_lengths(np.linalg.inv(noise).T @ self.alpha)
+            _inverse_lengths(self._z1()[:, free]), _inverse_lengths(whitened)
         )
-        return np.outer(
-            np.linalg.norm(noise, axis=0), _inverse_lengths(z1 @ self.relations)
-        ), relation_errors
+        return np.linalg.norm(self.alpha_roots, axis=2), relation_errors
+
+    @functools.cached_property
+    def short_run_errors(self) -> Floats:
+        """With the relations taken as known, since they converge faster. The error with α known
+        too is independent of that which α's own error brings."""
+        regression, (width1, width2) = self.regression, self.regression.design.widths
+        top = (regression.triangle * regression.lengths)[:width2]
+        root = np.linalg.inv(top[:, :width2])
+        own = np.outer(np.linalg.norm(root, axis=1), np.linalg.norm(self._noise(), axis=0))
+        through_alpha = root @ top[:, width2 : width2 + width1] @ self.relations @ self.alpha_roots
+        errors: Floats = np.hypot(own, np.linalg.norm(through_alpha, axis=2).T)
+        return errors
 
     def level_coefficients(self) -> Floats:
         """[A_1 … A_k] of the VAR in levels."""
@@ -80,7 +115,7 @@ class Estimates:
         """Series to normalise on instead, where the present ones hardly enter the relations: by
         a tiny weight, or by a modest one that cannot be told from zero."""
         basis = _series_basis(self.regression, self.relations)
-        strength, strongest = _strength(basis, self.normalized_on), _strongest(basis)
+        strength, strongest = _strength(basis, self.normalized_on), strongest_rows(basis)
         if strength >= _MODEST or set(strongest) == set(self.normalized_on):
             return None
         if strength < _WEAK:
@@ -96,13 +131,7 @@ class Estimates:
         block = self.relations[list(rows)]
         relations = self.relations @ np.linalg.inv(block)
         relations[list(rows)] = np.eye(self.rank)
-        return replace(
-            self,
-            normalized_on=rows,
-            alpha=self.alpha @ block.T,
-            relations=relations,
-            long_run=self.regression.design.z1 @ relations,
-        )
+        return replace(self, normalized_on=rows, alpha=self.alpha @ block.T, relations=relations)
 
 
 def level_coefficients(impact: Floats, lags: Floats) -> Floats:
@@ -130,7 +159,7 @@ def _strength(basis: Floats, rows: tuple[int, ...]) -> float:
     return float(np.linalg.svd(basis[list(rows)], compute_uv=False).min(initial=1.0))
 
 
-def _strongest(basis: Floats) -> tuple[int, ...]:
+def strongest_rows(basis: Floats) -> tuple[int, ...]:
     """Rows chosen as QR with pivoting would choose them."""
     rows = []
     for _ in range(basis.shape[1]):
@@ -152,12 +181,12 @@ def estimate(
     `preferred` and then on the others in order. Where that is singular, `insist` makes it an
     error; otherwise the strongest series take their place."""
     design, rank = regression.design, vectors.shape[1]
-    p, width2 = design.p, design.widths[1]
+    p = design.p
     relations = vectors / regression.z1_lengths[:, None]
     rows = (*preferred, *(row for row in range(p) if row not in preferred))[:rank]
     basis = _series_basis(regression, relations)
     if _strength(basis, rows) < _SINGULAR:
-        asked, rows = rows, _strongest(basis)
+        asked, rows = rows, strongest_rows(basis)
         if insist:
             singular, sound = (
                 [design.panel.names[row] for row in chosen] for chosen in (asked, rows)
@@ -170,17 +199,19 @@ def estimate(
     relations = np.linalg.solve(block.T, relations.T).T.astype(np.float64)
     relations[list(rows)] = np.eye(rank)
     alpha = regression.z0_lengths[:, None] * loadings @ block.T
-
-    top = regression.triangle[:width2]
-    remainder = top[:, -p:] - top[:, width2:-p] @ vectors @ loadings.T
-    short_run = (
-        np.linalg.solve(top[:, :width2], remainder)
-        * regression.z0_lengths
-        / regression.lengths[:width2, None]
+    return Estimates(
+        regression, rows, alpha, relations, short_run_given(regression, alpha, relations)
     )
-    long_run = design.z1 @ relations
-    residuals = design.z0 - long_run @ alpha.T - design.z2 @ short_run
-    return Estimates(regression, rows, alpha, relations, short_run, long_run, residuals)
+
+
+def short_run_given(regression: Regression, alpha: Floats, relations: Floats) -> Floats:
+    """Z2's coefficients, by least squares."""
+    p, width2 = regression.design.p, regression.design.widths[1]
+    top = regression.triangle[:width2]
+    explained = top[:, width2:-p] * regression.z1_lengths @ relations @ alpha.T
+    remainder = top[:, -p:] * regression.z0_lengths - explained
+    scaled = np.linalg.solve(top[:, :width2], remainder).astype(np.float64)
+    return scaled / regression.lengths[:width2, None]
 
 
 def estimate_at_rank(

@@ -96,7 +96,7 @@ def plot_long_run(results: RankOutcome, figsize: Size | None = None) -> Figure:
         ):
             axes.plot(time_axis(axes, results.index), values)
             axes.axhline(values.mean(), color=GREY, linewidth=0.8)
-            set_title(axes, f"ec{number}: {results.series_names[row]}")
+            set_title(axes, f"ec{number}: {estimates.regression.design.series_names[row]}")
     return figure
 
 
@@ -192,9 +192,7 @@ def plot_risk_premium(
         index = results.index
     if np.shape(index) not in ((results.T_eff,), (results.T_eff + results.k,)):
         raise InputError(f"index must have {results.T_eff} or {results.T_eff + results.k} labels")
-    names = [
-        results.series_names[row] for row in results._fitted("plot_risk_premium").normalized_on
-    ]
+    names = [results.z1_names[row] for row in results._fitted("plot_risk_premium").normalized_on]
     given = [] if titles is None else several("titles", titles)
     with panels(count, _relation_columns(count), figsize, 1.8, "Implied risk premia") as (
         figure,

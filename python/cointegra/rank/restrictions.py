@@ -2,36 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from ..base.checks import Floats, real_array
+from ..base.checks import Floats, real_array, whole_number
+from ..base.engine import Engine
 from ..base.errors import InputError
-from ..base.linalg import r_factor
+from ..base.linalg import r_factor, r_factors
 from ..base.pickles import stored
+from ..calibration.p_values import failure_notes, upper_p_values
+from ..calibration.replications import MAX_SIMS, Calibration, count_failed, describe_draws
 from ..document.content import (
     CHI_SQUARE_COLUMNS,
     USUAL_LEVEL,
     Column,
     Document,
     Table,
+    p_value_text,
     table_of_tests,
 )
 from ..document.result import Result
 from .coefficients import Coefficients
 from .estimates import Estimates, estimate
 from .regression import Regression, canonical_given
+from .stacks import Resampler, canonical_bases
 from .tables import coefficient_tables, equations
 
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class RestrictionTest(Result, Coefficients):
-    """A χ² test, and the model estimated under the restriction."""
+    """A likelihood-ratio test, and the model estimated under the restriction."""
 
     _regression: Regression
     _estimates: Estimates
@@ -39,37 +46,84 @@ class RestrictionTest(Result, Coefficients):
     stat: float
     df: int
     loglik: float
+    _notes: tuple[str, ...] = ()
+    # The bootstrap's p-value, and the description of its draws.
+    _bootstrap: tuple[float, str] | None = None
 
     @property
     def p_value(self) -> float:
-        return float(chdtrc(self.df, self.stat))
+        """The bootstrap's with `n_boot`, and else `p_value_asymptotic`."""
+        return self._bootstrap[0] if self._bootstrap else self.p_value_asymptotic
+
+    @property
+    def p_value_asymptotic(self) -> float:
+        """From χ²(df). It is one where nothing is restricted."""
+        return float(chdtrc(self.df, self.stat)) if self.df else 1.0
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self._notes)
+
+    def _coefficient_tables(self) -> list[Table]:
+        return coefficient_tables(self._estimates, with_errors=False)
+
+    def _equations(self) -> list[str]:
+        return equations(self._estimates)
 
     def _document(self) -> Document:
-        record = {
-            "hypothesis": self.hypothesis,
-            "stat": self.stat,
-            "df": self.df,
-            "p_value": self.p_value,
-        }
+        columns = [Column("hypothesis", "H0"), *CHI_SQUARE_COLUMNS]
+        facts = [("Estimates", f"rank {self.rank}, restricted log-likelihood {self.loglik:.4f}")]
+        if self._bootstrap:
+            columns.append(Column("p_value_asymptotic", "Limit p", p_value_text))
+            facts.append(("Inference", self._bootstrap[1]))
+        record = {column.key: getattr(self, column.key) for column in columns}
+        finding = "rejected" if self.p_value <= USUAL_LEVEL else "not rejected"
         return Document(
             "Likelihood-ratio test",
-            [("Estimates", f"rank {self.rank}, restricted log-likelihood {self.loglik:.4f}")],
-            [
-                Table(
-                    "test",
-                    "Restriction",
-                    [Column("hypothesis", "H0"), *CHI_SQUARE_COLUMNS],
-                    [record],
-                ),
-                *coefficient_tables(self._estimates, with_errors=False),
-            ],
-            equations(self._estimates),
-            verdict=(
-                "At the 5% level, the restriction is "
-                f"{'rejected' if self.p_value <= USUAL_LEVEL else 'not rejected'}."
-            ),
-            data=record | {"rank": self.rank, "loglik": self.loglik},
+            facts,
+            [Table("test", "Restriction", columns, [record]), *self._coefficient_tables()],
+            self._equations(),
+            self.notes,
+            f"At the 5% level, the restriction is {finding}."
+            if self.df
+            else "The restrictions only normalise the relations, so there is nothing to test.",
+            record | {"rank": self.rank, "loglik": self.loglik},
         )
+
+
+Test = TypeVar("Test", bound=RestrictionTest)
+
+
+def checked_bootstrap(n_boot: object, seed: object, engine: Engine) -> Calibration | None:
+    if not whole_number("n_boot", n_boot, 0, MAX_SIMS):
+        return None
+    return Calibration.checked("bootstrap", ("n_boot", n_boot), USUAL_LEVEL, seed, engine)
+
+
+def bootstrapped(
+    test: Test, losses: Callable[[Floats], Floats], calibration: Calibration | None
+) -> Test:
+    """The wild bootstrap of the restricted model (Boswijk, Cavaliere, Rahbek and Taylor 2016).
+    `losses` gives the statistic over T, for a stack of factors of [Z1 Z0]."""
+    if calibration is None or not test.df:
+        return test
+    design, resampler = test._regression.design, Resampler(test._estimates, "wild")
+    skip = design.lagged
+    kernel = resampler.kernel(lambda factors: design.rows * losses(factors[:, skip:, skip:]), 1)
+    (draws,) = calibration.draw([kernel])
+    notes = failure_notes(count_failed(draws), len(draws))
+    if resampler.process.is_explosive():
+        notes.append("The restricted model is explosive, so its bootstrap is unreliable.")
+    p_value = float(upper_p_values(draws, np.array([test.stat]))[0])
+    described = describe_draws("bootstrap", len(draws), calibration.seed)
+    return replace(test, _notes=(*test._notes, *notes), _bootstrap=(p_value, described))
+
+
+def _gains(columns: Floats, given: int, p: int, rank: int) -> Floats:
+    """−Σ log(1 − λ) over the relations, for stacks of [`given` columns, regressors, p series]."""
+    odds = canonical_bases(r_factors(columns)[:, given:, given:], p)[1]
+    gains: Floats = np.log1p(odds[:, :rank]).sum(axis=1)
+    return gains
 
 
 def _checked(name: str, given: ArrayLike, heights: tuple[int, ...], rank: int) -> Floats:
@@ -110,7 +164,9 @@ def _result(
     )
 
 
-def restrict_beta(free: Estimates, given: ArrayLike) -> RestrictionTest:
+def restrict_beta(
+    free: Estimates, given: ArrayLike, calibration: Calibration | None = None
+) -> RestrictionTest:
     regression, p = free.regression, len(free.regression.design.series_names)
     z1, z0 = regression.partialled()
     width = z1.shape[1]
@@ -126,12 +182,20 @@ def restrict_beta(free: Estimates, given: ArrayLike) -> RestrictionTest:
     # Orthonormal columns for the arithmetic, as combinations of H so that its zeros stay exact.
     h = h @ np.linalg.inv(r_factor(h))
     odds, vectors, loadings = canonical_given(z1[:, :0], z1 @ h, z0)
-    return _result(
-        free, "beta = H phi", free.rank * (width - h.shape[1]), odds, loadings, h @ vectors
-    )
+    df, count = free.rank * (width - h.shape[1]), z0.shape[1]
+
+    def losses(factors: Floats) -> Floats:
+        levels = factors[:, :, :width] / regression.z1_lengths @ h
+        restricted = np.concatenate([levels, factors[:, :, width:]], axis=2)
+        return _gains(factors, 0, count, free.rank) - _gains(restricted, 0, count, free.rank)
+
+    test = _result(free, "beta = H phi", df, odds, loadings, h @ vectors)
+    return bootstrapped(test, losses, calibration)
 
 
-def restrict_alpha(free: Estimates, given: ArrayLike) -> RestrictionTest:
+def restrict_alpha(
+    free: Estimates, given: ArrayLike, calibration: Calibration | None = None
+) -> RestrictionTest:
     """The equations outside A's span carry no error correction, and are conditioned on."""
     regression, p = free.regression, free.regression.design.p
     z1, z0 = regression.partialled()
@@ -142,7 +206,15 @@ def restrict_alpha(free: Estimates, given: ArrayLike) -> RestrictionTest:
     )[0]
     odds, vectors, loadings = canonical_given(z0 @ basis[:, count:], z1, z0 @ basis[:, :count])
     loadings = basis[:, :count] @ loadings * (np.abs(a).max(axis=1, keepdims=True) > 0)
-    return _result(free, "alpha = A psi", free.rank * (p - count), odds, loadings, vectors)
+
+    def losses(factors: Floats) -> Floats:
+        changes = factors[:, :, -p:] / regression.z0_lengths @ basis
+        parts = [changes[:, :, count:], factors[:, :, :-p], changes[:, :, :count]]
+        restricted = _gains(np.concatenate(parts, axis=2), p - count, count, free.rank)
+        return _gains(factors, 0, p, free.rank) - restricted
+
+    test = _result(free, "alpha = A psi", free.rank * (p - count), odds, loadings, vectors)
+    return bootstrapped(test, losses, calibration)
 
 
 def variable_tests(free: Estimates) -> pd.DataFrame:

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from ...base.checks import Floats, whole_number
 from ...base.dates import span_label
 from ...base.errors import InputError
-from ...base.linalg import r_factor
+from ...document.content import Column, Table, records_of, significant
 from ..estimates import Estimates
+from ..identification.estimates import RestrictedEstimates
+from ..stacks import Models
 from ..tables import model_label
 
 MAX_STEPS = 10_000
@@ -29,9 +32,8 @@ def checked_steps(steps: object, lowest: int = 1, cells_per_step: int = 1) -> in
 
 def shock_factor(fit: Estimates) -> Floats:
     """The lower Cholesky factor of the residual covariance."""
-    factor = r_factor(fit.residuals).T / np.sqrt(len(fit.residuals))
-    signed: Floats = factor * np.sign(factor.diagonal()) + 0.0
-    return signed
+    factor: Floats = Models.of(fit).shocks[0]
+    return factor
 
 
 def propagate(coefficients: Floats, impact: Floats) -> Iterator[Floats]:
@@ -52,7 +54,16 @@ def require_finite(*values: Floats) -> None:
 
 def model_facts(fit: Estimates) -> list[tuple[str, str]]:
     design = fit.regression.design
+    rank = f"rank {fit.rank}" + ", restricted" * isinstance(fit, RestrictedEstimates)
     return [
         ("Sample", span_label(design.panel.index, 0, len(design.panel) - 1)),
-        ("Model", f"{model_label(design.spec, design.n)}; k = {design.k}, rank {fit.rank}"),
+        ("Model", f"{model_label(design.spec, design.n)}; k = {design.k}, {rank}"),
     ]
+
+
+def matrix_table(name: str, title: str, frame: pd.DataFrame, rows: str = "series") -> Table:
+    """Keyed by the frame's columns, whatever they are called."""
+    key = rows + "_" * (max(map(len, frame.columns)) if rows in frame.columns else 0)
+    columns = [Column(key, rows.capitalize())]
+    columns += [Column(column, column, significant) for column in frame.columns]
+    return Table(name, title, columns, records_of(frame.rename_axis(key).reset_index()))

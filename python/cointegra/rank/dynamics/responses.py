@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...base.checks import Floats, probability, seed_or_fresh, whole_number
+from ...base.checks import Floats, flag, probability, seed_or_fresh, shown, whole_number
 from ...base.engine import Engine
 from ...base.errors import InputError
 from ...base.pickles import stored
 from ...calibration.p_values import require_enough_draws
+from ...calibration.replications import Calibration
 from ...data.series import find_series
 from ...document.content import Column, Document, Table, listed, percent, records_of, significant
 from ...document.result import Result
 from ...document.style import BLUE, GREY, Size, legend_below, panels, set_title, time_axis
 from ..estimates import Estimates
-from .propagation import checked_steps, model_facts, propagate, require_finite, shock_factor
-from .response_bands import bias_corrected_bands, replicated_responses
+from ..stacks import Models, transposed
+from .propagation import checked_steps, model_facts, propagate, require_finite
+from .response_bands import response_bands
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,11 +37,17 @@ class _ByShock(Result):
     series_names: list[str]
     notes: list[str]
     _facts: list[tuple[str, str]]
+    _shocks: tuple[str, ...] = field(default=(), kw_only=True)
+
+    @property
+    def shock_names(self) -> list[str]:
+        """The series' own, unless the columns of a structural model were named."""
+        return list(self._shocks or self.series_names)
 
     def _long_table(self, first_step: int, **arrays: Floats) -> pd.DataFrame:
         steps, names = range(first_step, first_step + len(self.values)), self.series_names
         index = pd.MultiIndex.from_product(
-            [names, names, steps], names=["shock", "response", "step"]
+            [self.shock_names, names, steps], names=["shock", "response", "step"]
         )
         columns = {name: values.T.ravel() for name, values in arrays.items()}
         return pd.DataFrame(columns, index).reset_index()
@@ -82,10 +91,8 @@ class ImpulseResponses(_ByShock):
     ) -> Figure:
         """A row for each response and a column for each shock, of those named or of all."""
         names = tuple(self.series_names)
-        rows, columns = (
-            find_series(names, given, argument) or range(len(names))
-            for argument, given in (("responses", responses), ("shocks", shocks))
-        )
+        rows = find_series(names, responses, "responses") or range(len(names))
+        columns = find_series(tuple(self.shock_names), shocks, "shocks") or range(len(names))
         if (count := len(rows) * len(columns)) > _MAX_PANELS:
             raise InputError(f"{count} panels do not fit a page; name some responses or shocks")
         title = None if self.bands is None else f"Responses with {percent(self.level)} bands"
@@ -97,7 +104,7 @@ class ImpulseResponses(_ByShock):
                 if self.bands is not None:
                     low, high = self.bands[:, :, row, column]
                     axes.fill_between(steps, low, high, color=BLUE, alpha=0.2, linewidth=0)
-                set_title(axes, f"{names[column]} → {names[row]}", 80 // len(columns))
+                set_title(axes, f"{self.shock_names[column]} → {names[row]}", 80 // len(columns))
             figure.supxlabel("Steps after the shock", fontsize=9)
         return figure
 
@@ -125,34 +132,66 @@ class VarianceDecomposition(_ByShock):
                 time_axis(axes, edges)
                 axes.set(ylim=(0, 1), xlim=edges[[0, -1]])
                 set_title(axes, name)
-            legend_below(figure, layers, self.series_names)
+            legend_below(figure, layers, self.shock_names)
         return figure
 
 
-def _responses(fit: Estimates, count: int, orthogonal: bool) -> Floats:
-    impact = shock_factor(fit) if orthogonal else np.eye(fit.regression.design.p)
+class Shocks(NamedTuple):
+    """A way to tell the shocks apart."""
+
+    # Their effects at step 0, for each of a stack of models.
+    impacts: Callable[[Models], Floats]
+    note: str
+    names: tuple[str, ...] = ()
+
+
+def _generalized(models: Models) -> Floats:
+    """Σe_j/√Σ_jj (Pesaran and Shin 1998)."""
+    deviations = np.linalg.norm(models.shocks, axis=2, keepdims=True)
+    return models.shocks @ transposed(models.shocks / deviations)
+
+
+def chosen_shocks(fit: Estimates, orthogonal: object) -> Shocks:
+    if isinstance(orthogonal, str):
+        if orthogonal.strip().lower() not in ("generalized", "generalised"):
+            raise InputError(
+                f'orthogonal must be True, False or "generalized", not {shown(orthogonal)}'
+            )
+        return Shocks(
+            _generalized,
+            "Each shock is one standard deviation of one equation's error, with the moves of the "
+            "others that usually go with it. So the shocks overlap, and no order matters.",
+        )
+    if not flag("orthogonal", orthogonal):
+        return Shocks(
+            lambda models: np.broadcast_to(np.eye(len(fit.alpha)), models.shocks.shape),
+            "Each shock is one unit of one equation's error.",
+        )
+    return Shocks(
+        lambda models: models.shocks,
+        "Each shock is one standard deviation, and moves at once only its own series and those "
+        f"after it in the order {', '.join(fit.regression.design.panel.names)}.",
+    )
+
+
+def _responses(fit: Estimates, count: int, shocks: Shocks) -> Floats:
+    impact = shocks.impacts(Models.of(fit))[0]
     values = np.array([*itertools.islice(propagate(fit.level_coefficients(), impact), count)])
     require_finite(values)
     return values
 
 
-def _notes(fit: Estimates, orthogonal: bool) -> list[str]:
-    design, notes = fit.regression.design, ["Each shock is one unit of one equation's error."]
-    if orthogonal:
-        notes = [
-            "Each shock is one standard deviation, and moves at once only its own series and those "
-            f"after it in the order {', '.join(design.panel.names)}."
-        ]
-    if weak := design.series_names[design.p :]:
-        notes.append(f"The paths of {listed(weak)} are held fixed.")
-    return notes
+def _notes(fit: Estimates, shocks: Shocks) -> list[str]:
+    design = fit.regression.design
+    weak = design.series_names[design.p :]
+    return [shocks.note, f"The paths of {listed(weak)} are held fixed."] if weak else [shocks.note]
 
 
 def impulse_responses(
     fit: Estimates,
+    shocks: Shocks,
     steps: object,
-    orthogonal: bool,
-    n_boot: int,
+    n_boot: object,
     level: object,
     seed: object,
     engine: Engine,
@@ -161,24 +200,24 @@ def impulse_responses(
     if count := whole_number("n_boot", n_boot, 0, 1_000_000):
         require_enough_draws("n_boot", count, round(1 - level, 12))
     steps, seed = checked_steps(steps, 0, max(count, 1) * design.p**2), seed_or_fresh(seed)
-    notes = _notes(fit, orthogonal)
-    values, facts, bands = _responses(fit, steps + 1, orthogonal), model_facts(fit), None
+    notes = _notes(fit, shocks)
+    values, facts, bands = _responses(fit, steps + 1, shocks), model_facts(fit), None
     if count:
-        draws = replicated_responses(fit, steps, orthogonal, count, seed, engine)
-        require_finite(draws)
-        bands = bias_corrected_bands(values, draws, level)
-        facts.append(("Bands", f"{percent(level)}, {count:,} bootstrap samples, seed {seed}"))
-        notes.append("The bands are pointwise, and too narrow if the shocks' variance changes.")
+        calibration = Calibration("bootstrap", count, 1 - level, seed, True, engine)
+        found = response_bands(fit, shocks.impacts, values, level, calibration)
+        bands, notes = found.bounds, notes + found.notes
+        facts.append(("Bands", f"{percent(level)}, {found.source}"))
     names = list(design.panel.names)
-    return ImpulseResponses(values, names, notes, facts, bands, level)
+    return ImpulseResponses(values, names, notes, facts, bands, level, _shocks=shocks.names)
 
 
-def variance_decomposition(fit: Estimates, steps: object) -> VarianceDecomposition:
+def variance_decomposition(fit: Estimates, shocks: Shocks, steps: object) -> VarianceDecomposition:
     design = fit.regression.design
-    responses = _responses(fit, checked_steps(steps, 1, design.p**2), True)
+    responses = _responses(fit, checked_steps(steps, 1, design.p**2), shocks)
     with np.errstate(over="ignore", invalid="ignore"):
         parts = (responses**2).cumsum(axis=0)
         shares = parts / parts.sum(axis=2, keepdims=True)
     require_finite(shares)
-    names = list(design.panel.names)
-    return VarianceDecomposition(shares, names, _notes(fit, True), model_facts(fit))
+    names, notes = list(design.panel.names), _notes(fit, shocks)
+    notes += ["Each series' shares are scaled to sum to one."] * (shocks.impacts is _generalized)
+    return VarianceDecomposition(shares, names, notes, model_facts(fit), _shocks=shocks.names)

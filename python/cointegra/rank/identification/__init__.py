@@ -1,0 +1,1 @@
+"""Restrictions on each relation: reading them, what they identify, and their maximum."""
