@@ -107,6 +107,11 @@ JSON = {
             for name in "ab"
         ]
     },
+    "pairs": {name: list(zip(SECONDS, DATA[name])) for name in "ab"},
+    "year and period": [
+        {"year": str(d.year), "period": f"M{d:%m}", "a": a, "b": b}
+        for d, (_, a, b) in zip(DATES[::-1], ROWS[::-1])
+    ],
     "a key for each series": {
         name: [{"date": d, "close": v} for d, v in zip(DAYS, DATA[name])] for name in "ab"
     },

@@ -39,9 +39,10 @@ def source(text):
     return io.StringIO(text)
 
 
-@pytest.mark.parametrize("layout", [*LAYOUTS, "suffixes"])
+@pytest.mark.parametrize("layout", [*LAYOUTS, "gdp_Chile", "gdp1990"])
 def test_every_layout_gives_the_same_panel(layout):
-    suffixed = WIDE.set_axis(["_".join(name) for name in WIDE], axis=1).to_csv()
+    wide, mark = (WIDE, "_") if layout == "gdp_Chile" else (PANEL.unstack(1), "")
+    suffixed = wide.set_axis([f"{name}{mark}{part}" for name, part in wide], axis=1).to_csv()
     found = ci.read_panel(source(LAYOUTS.get(layout, suffixed)))
     assert list(found) == ["gdp", "cons"] and found.index.names == ["unit", "time"]
     assert [(unit, time.year) for unit, time in found.index] == list(PANEL.index)
@@ -161,3 +162,10 @@ def test_a_unit_that_changes_its_name_or_its_spelling_stays_one():
     for rows in (renamed, respelled):
         found = ci.read_panel(source(rows.to_csv(index=False)))
         assert found.index.levshape == (3, 30) and found.to_numpy().tolist() == VALUES.tolist()
+
+
+def test_units_of_a_single_variable_with_years_across():
+    text = ACROSS.xs("gdp", level="indicator", drop_level=False).to_csv()
+    found = ci.read_table(source(text), units=["CHL", "Austria"])
+    assert list(found) == ["CHL", "Austria"] and list(found["CHL"]) == list(VALUES[60:, 0])
+    assert list(ci.read_table(source(text), units="BEL")) == ["gdp"]

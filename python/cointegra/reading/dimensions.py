@@ -162,6 +162,7 @@ def find_dimensions(
         alike = [
             h for h in candidates if _count(facets[h]) == _count(facets[h], best) == _count(best)
         ]
+        alike.sort(key=lambda h: (h == OWN_NAME, facets[h] != names))
         heading = alike[0] if alike and _count(best) > 1 else heading
     units = facets[heading]
     return Dimensions(

@@ -22,7 +22,7 @@ _THOUSANDS = re.compile(r"(?<=^[12])[,.' ](?=[0-9]{3}[.,][0-9])")
 _FEWEST_PERIODS = 4
 
 
-def _carry_years(grid: Grid) -> None:
+def carry_years(grid: Grid) -> None:
     """Writes the year into each month or quarter that has it beside it, or further up."""
     texts = grid.kinds == Kind.TEXT
     if any(DAY_NAME.fullmatch(cell) for cell in grid.cells[:60][texts[:60]] if len(cell) > 1):
@@ -55,7 +55,7 @@ def _numbered_periods(grid: Grid, row: int) -> dict[int, str]:
     # A spreadsheet may have formatted the headings as amounts.
     plain = [_THOUSANDS.sub("", text.removeprefix("X"), 1) for text in grid.texts(row)]
     texts = {column: text for column, text in enumerate(plain) if _NUMBERED_PERIOD.fullmatch(text)}
-    numbers = np.count_nonzero(grid.kinds[row] == Kind.NUMBER)
+    numbers = int(np.count_nonzero(grid.kinds[row] == Kind.NUMBER))
     if len(texts) < max(_FEWEST_PERIODS, numbers) or all(map(YEAR.fullmatch, texts.values())):
         return {}
     dates = numeric_dates(np.array(list(texts.values()), object))
@@ -186,7 +186,7 @@ def find_columns(grid: Grid, header: object, notices: list[str]) -> list[RawColu
             "header", int(header) if isinstance(header, bool) else header, 0, 10**9
         )
         grid = _from_row(grid, header) if header else grid
-    _carry_years(grid)
+    carry_years(grid)
     found: list[str] = []
     block = dated_block(grid, found)
     constant = block and 2 * len(set(grid.cells[block.rows, block.keys[0]])) <= len(block.rows)

@@ -96,6 +96,8 @@ def _stacked(path: str, parts: list[tuple[dict[str, Any], list[_Table]]]) -> _Ta
     if len(parts) < 2 or not all(tables for _, tables in parts):
         return None
     tables = [max(tables, key=_size) for _, tables in parts]
+    if all(not table.names and len(table.rows[0]) == 2 for table in tables):
+        tables = [table._replace(names=["time", "value"]) for table in tables]
     if len({frozenset(table.names) for table in tables}) > 1 or not tables[0].names:
         return None
     records = [

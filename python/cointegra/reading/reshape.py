@@ -13,8 +13,8 @@ import pandas as pd
 from ..base.dates import month_numbers, months_apart, row_labels
 from ..base.errors import InputError
 from .calendar import column_dates
-from .cells import Kind, part_of_year
-from .columns import DATE_NAME, Positions, RawColumn, RawTable
+from .cells import YEAR, Kind, part_of_year
+from .columns import DATE_NAME, YEAR_NAME, Positions, RawColumn, RawTable
 from .date_parsing import Stamps
 
 # A second date of the same observation, and not the start of another series.
@@ -70,6 +70,33 @@ def joined_by_date(table: RawTable, dayfirst: bool | None, notices: list[str]) -
             name = column.name or key.name * (not DATE_NAME.fullmatch(key.name))
             columns.append(replace(column.take(positions[own.get_indexer(shared)]), name=name))
     return Dated(calendars[0].take(keys[0].get_indexer(shared)), columns)
+
+
+def from_stubs(table: RawTable) -> RawTable:
+    """A row for each unit and columns such as gdp1990 and gdp1991, as a long table."""
+    stubs: dict[str, dict[str, RawColumn]] = {}
+    labels = []
+    for column in table.columns:
+        if match := re.fullmatch(rf"(.*?[^\W\d_])[ _.]?({YEAR.pattern})", column.name):
+            stubs.setdefault(match[1], {})[match[2]] = column
+        else:
+            labels.append(column)
+    years = sorted({year for columns in stubs.values() for year in columns})
+    has_dates = any(c.mostly(Kind.DATE) or YEAR_NAME.fullmatch(c.name) for c in labels)
+    if not labels or has_dates or not stubs or min(map(len, stubs.values())) < 4:
+        return table
+    units = np.tile(np.arange(len(labels[0].cells)), len(years))
+    blank = labels[0].take(np.full(len(labels[0].cells), -1))
+    cells = np.repeat(np.array(years, float), len(blank.cells))
+    columns = [column.take(units) for column in labels]
+    columns.append(RawColumn.of("year", -1, cells, columns[0].rows, frozenset()))
+    for name, by_year in stubs.items():
+        parts = [by_year.get(year, blank) for year in years]
+        cells = np.concatenate([part.cells.astype(object) for part in parts])
+        kinds = np.concatenate([part.kinds for part in parts])
+        position = next(iter(by_year.values())).position
+        columns.append(RawColumn(name, position, cells, kinds, columns[0].rows))
+    return table._replace(columns=columns)
 
 
 def from_year_rows(dated: Dated, notices: list[str]) -> Dated:

@@ -15,7 +15,7 @@ from .archives import read_limited, unpacked
 from .bulk import read_in_bulk
 from .columns import MAX_CELLS, Grid, RawTable, require_size
 from .gretl import read_gretl
-from .layout import find_columns
+from .layout import carry_years, find_columns
 from .options import Choices
 from .programs import from_frame, read_parquet, read_sas_or_spss, read_stata
 from .r_data import is_r_data, read_r
@@ -79,6 +79,7 @@ def _json(text: str, sheet: object, given: Choices, notices: list[str]) -> RawTa
         return RawTable(find_columns(grid, given.header, notices), "text", ",")
     if given.header is not None:
         raise InputError("header: these JSON records name their own columns; leave it out")
+    carry_years(grid)
     # Rows are counted by record.
     return RawTable(grid.columns(grid.texts(0), list(range(1, len(grid.cells)))), "text", ",")
 

@@ -15,6 +15,7 @@ from .completeness import Sample, refuse_sentinel
 from .numbers import decimal_marks, parse_numbers
 from .options import Choices
 from .periods import rows_between
+from .reshape import from_stubs
 from .selection import Selection
 from .sources import read_bytes, read_columns
 from .timeline import find_timeline
@@ -26,6 +27,7 @@ class Reading(NamedTuple):
 
 
 def _sample(table: RawTable, choices: Choices, notices: list[str]) -> tuple[Sample, Selection]:
+    table = from_stubs(table) if choices.wants_units else table
     stamps, candidates, periods = find_timeline(table, choices, notices)
     selection = Selection(candidates, [column.name for column in table.columns], choices, notices)
     rows = rows_between(
