@@ -233,9 +233,11 @@ def add_relation(parser: Parser) -> argparse._ArgumentGroup:
     return group
 
 
-def read_relation(arguments: Arguments) -> tuple[pd.Series[float], pd.DataFrame, pd.DataFrame]:
+def read_relation(
+    arguments: Arguments, file: DataFile | None = None
+) -> tuple[pd.Series[float], pd.DataFrame, pd.DataFrame]:
     """y, the regressors, and any --exog columns."""
-    file = DataFile(arguments)
+    file = file or DataFile(arguments)
     regressors, exog = file.names(arguments.x), file.names(getattr(arguments, "exog", None))
     frame = file.read(regressors and [arguments.y, *regressors, *exog], unlogged=exog)
     (y,), exog = file.find(frame, [arguments.y]), file.find(frame, exog)
