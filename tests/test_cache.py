@@ -2,6 +2,7 @@ import cointegra as ci
 import numpy as np
 import pytest
 from cointegra import _core
+from cointegra.base.cache import _remembered, cached
 
 
 def draw(**options):
@@ -12,6 +13,19 @@ def test_a_second_call_does_not_simulate(monkeypatch):
     first = draw()
     monkeypatch.delattr(_core, "draw_null")
     np.testing.assert_array_equal(draw(), first)
+    _remembered.clear()
+    np.testing.assert_array_equal(draw(), first)
+
+
+def test_a_small_array_stays_in_memory_where_no_caller_can_change_it(cache):
+    cached("key", lambda: np.ones(3))[:] = 0
+    next(cache.iterdir()).unlink()
+    assert cached("key", lambda: np.zeros(3)).all()
+    ci.clear_cache()
+    assert not cached("key", lambda: np.zeros(3)).any()
+    for key in range(40):
+        cached(key, lambda: np.ones(3))
+    assert len(_remembered) == 32
 
 
 def test_the_key_holds_the_settings_and_the_sampler_version(cache, monkeypatch):
@@ -38,6 +52,7 @@ def test_a_corrupt_entry_costs_a_recomputation(cache, damage):
     first = draw()
     (entry,) = cache.iterdir()
     entry.write_bytes(damage(entry.read_bytes()))
+    _remembered.clear()
     np.testing.assert_array_equal(draw(), first)
 
 

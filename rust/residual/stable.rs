@@ -2,7 +2,7 @@
 //!
 //! There is one candidate only, so the lanes hold replications instead.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use pulp::Simd;
 
 use super::adf::Adf;
@@ -17,8 +17,16 @@ use crate::linalg::matrix::{long_dot, subtract_multiple};
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::Lanes;
 
+/// The regression of y on the terms and the regressors, and its statistics.
+pub struct Fit {
+    pub evaluation: Evaluation,
+    pub residuals: DVector<f64>,
+    /// Of y beside everything, and of each regressor beside the terms and those before it.
+    pub own_lengths: Vec<f64>,
+}
+
 /// One sample's statistics, by QR. `data` holds y and then the regressors.
-pub fn test(data: &DMatrix<f64>, terms: &DMatrix<f64>, options: Options) -> Result<Evaluation> {
+pub fn test(data: &DMatrix<f64>, terms: &DMatrix<f64>, options: Options) -> Result<Fit> {
     let n = data.nrows();
     require(
         terms.nrows() == n && n >= 2 * options.max_lag + 4,
@@ -28,8 +36,10 @@ pub fn test(data: &DMatrix<f64>, terms: &DMatrix<f64>, options: Options) -> Resu
     let mut basis: Basis = terms.column_iter().map(|column| column.into_owned()).collect();
     let y = data.column(0).into_owned();
     let (varying, mut magnitude) = (basis.residual(y.clone()), y.norm());
+    let mut own_lengths = vec![0.0];
     for column in data.column_iter().skip(1) {
         let direction = basis.push(column.into_owned());
+        own_lengths.extend(direction.map(|direction| direction.dot(&column).abs()));
         let slope = direction.map(|direction| direction.dot(&varying) / direction.dot(&column));
         require(slope.is_some(), "the regressors are collinear")?;
         magnitude += column.norm() * slope.unwrap_or(0.0).abs();
@@ -42,7 +52,8 @@ pub fn test(data: &DMatrix<f64>, terms: &DMatrix<f64>, options: Options) -> Resu
         defined,
         "the statistics are not defined for these residuals; try fewer lags, or varm=2",
     )?;
-    Ok(evaluation)
+    own_lengths[0] = u.norm();
+    Ok(Fit { evaluation, residuals: u, own_lengths })
 }
 
 /// Takes from `series` its coordinates along `weights`, as multiples of `terms`.

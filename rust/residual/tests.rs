@@ -107,11 +107,11 @@ fn replications_without_a_break_equal_the_direct_test() {
         for isa in Isa::available() {
             let (test, mut draws) = (Test::Stable(options, terms.clone()), [[0.0; 3]; 11]);
             Run::unwatched(isa, 2, |run| {
-                simulate(&process, &test, 1, draws.as_flattened_mut(), run)
+                simulate(&process, &[], &test, 1, draws.as_flattened_mut(), run)
             });
             for (index, draw) in (0..).zip(draws) {
                 let sample = process.sample(process.draw(1, index, &mut room), 0);
-                let expected = stable::test(&sample, &terms, options).unwrap().statistics;
+                let expected = stable::test(&sample, &terms, options).unwrap().evaluation.statistics;
                 assert!((0..3).all(|i| (draw[i] - expected[i]).abs() < 1e-8), "{}", isa.name());
             }
         }

@@ -112,7 +112,7 @@ def test_rescaling_changes_nothing(scale):
 @pytest.mark.parametrize(
     ("y", "x", "cause"),
     [
-        (Y.mask(Y > 9), X, "missing"),
+        (Y.mask(Y.iloc[50] == Y), X, "missing"),
         (Y, X.assign(twice=2 * X["realgdp"]), "collinear"),
         (Y, X.assign(flat=1.0), "constant"),
         (Y[:6], X[:6], "too few rows"),
@@ -135,3 +135,21 @@ def test_the_class_runs_the_same_test(capsys):
     assert dict(test.fit(n_sims=19)) == dict(expected) and not capsys.readouterr().out
     test.summary()
     assert "Hatemi-J" in capsys.readouterr().out
+
+
+def test_seasons_and_dummies_enter_the_first_regression():
+    exog = np.eye(len(Y))[:, [1, 100]]
+    regressors = np.c_[X, exog, np.eye(4)[np.arange(len(Y)) % 4]]
+    u = Y.to_numpy() - regressors @ np.linalg.lstsq(regressors, Y, rcond=None)[0]
+    found = ci.coint_engle_granger(Y, X, lags=2, seasons=4, exog=exog, n_boot=19)
+    assert_allclose(found.residuals, u, atol=1e-10)
+    expected = ci.unit_root(u, trend="n", lags=2, n_boot=19).table["stat"]
+    assert_allclose(found.statistics["ADF"], expected, rtol=1e-7)
+    assert "season3" in found.summary()
+
+
+def test_series_that_hardly_move_get_the_gaussian_law():
+    y, x = np.eye(80)[[20, 60]].cumsum(axis=1)
+    with pytest.warns(UserWarning, match="too few distinct changes"):
+        values = ci.coint_engle_granger(y, x).critical_values
+    assert (values[0.01] < values[0.1] - 0.3).all()

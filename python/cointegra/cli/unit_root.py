@@ -2,16 +2,42 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+import pandas as pd
+
 from ..calibration.replications import METHODS
 from ..unit_roots.statistics import TESTS
 from ..unit_roots.testing import TRENDS, unit_root
-from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
+from .arguments import (
+    Arguments,
+    Parser,
+    add_engine,
+    add_keyword,
+    add_list,
+    count,
+    engine_keywords,
+    keywords,
+)
 from .data import DataFile, add_data
-from .output import add_output, destination, emit
+from .output import add_output, destination, emit_result
 
 EXAMPLES = """examples:
   cointegra unit-root danish.csv
   cointegra unit-root us_macro.csv --columns realgdp --log --test dfgls --trend ct"""
+
+
+def add_further_terms(group: Any) -> None:
+    group.add_argument("--seasons", type=int, metavar="S", help="add centred dummies for S seasons")
+    add_list(group, "--exog", "NAME", "columns that join the terms, such as impulse dummies")
+
+
+def read_with_exog(file: DataFile, columns: list[str]) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """These series, or all, and apart from them any --exog columns."""
+    exog = file.names(file.arguments.exog)
+    frame = file.read(columns and columns + exog, unlogged=exog)
+    exog = file.find(frame, exog)
+    return frame.drop(columns=exog), frame[exog] if exog else None
 
 
 def configure(parser: Parser) -> None:
@@ -21,6 +47,7 @@ def configure(parser: Parser) -> None:
     add_keyword(group, test, "trend", "none, a constant, or a trend too", choices=TRENDS)
     add_keyword(group, test, "lags", "the lags, or the bandwidth of pp and kpss", type=int)
     add_keyword(group, test, "n", "Fourier frequencies", type=int)
+    add_further_terms(group)
     add_keyword(group, test, "inference", "the null law", choices=METHODS, type=str.lower)
     add_keyword(group, test, "n_boot", "replications", type=count, metavar="B")
     add_keyword(group, test, "sig_level", "the level of the verdict", metavar="LEVEL")
@@ -30,6 +57,7 @@ def configure(parser: Parser) -> None:
 
 def run(arguments: Arguments) -> None:
     path, file = destination(arguments), DataFile(arguments)
-    options = keywords(arguments, "test", "trend", "lags", "n", "inference", "n_boot", "sig_level")
-    data = file.read(file.names(arguments.columns))
-    emit(unit_root(data, **options, **engine_keywords(arguments))._document(), arguments, path)
+    names = "test trend lags n seasons inference n_boot sig_level"
+    options = keywords(arguments, *names.split()) | engine_keywords(arguments)
+    data, exog = read_with_exog(file, file.names(arguments.columns))
+    emit_result(unit_root(data, exog=exog, **options), arguments, path)

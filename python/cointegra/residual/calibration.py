@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+import numpy as np
 import pandas as pd
 
 from .. import _core
 from ..base.checks import Floats, probability, several, whole_number
 from ..base.engine import Engine
 from ..base.errors import warn
-from ..calibration.assumptions import departures
-from ..calibration.null_model import fitted_walks
 from ..calibration.process import Gaussian, Wild
 from ..calibration.replications import (
     Calibration,
@@ -24,7 +23,10 @@ from ..calibration.replications import (
 )
 from ..calibration.tuning import HALF_LENGTH
 from ..data.clock import Clock
+from ..data.outliers import changes_beside
 from ..data.terms import Terms
+from ..unit_roots.null_laws import departs, departure_warning, few_shocks_note, walks_like
+from ..unit_roots.statistics import basis_of
 from .options import MAX_REGRESSORS, STATISTICS, SearchOptions, search_options
 
 # By the number of breaks: half of the longest sample that is calibrated at its own length.
@@ -57,12 +59,12 @@ def rough_seconds(n: int, k: int, options: SearchOptions, count: int) -> float:
     return search(n) + count * sum(map(search, lengths))
 
 
-def _statistic(options: SearchOptions, terms: Terms) -> Statistic:
+def _statistic(options: SearchOptions, terms: Terms, offsets: Floats | None = None) -> Statistic:
     def kernel(process: Gaussian | Wild) -> Kernel:
         if options.breaks:
             return functools.partial(_core.simulate_breaks, process, options)
-        basis = terms.resized(process.rows).basis()
-        return functools.partial(_core.simulate_test, process, (options, basis))
+        basis = basis_of(terms.resized(process.rows))
+        return functools.partial(_core.simulate_test, process, (options, basis), offsets=offsets)
 
     return kernel
 
@@ -85,18 +87,28 @@ def calibrate(
     options: SearchOptions,
     terms: Terms,
     calibration: Calibration,
+    p_value: Callable[[Floats], float] | None = None,
 ) -> tuple[NullDraws | None, tuple[str, ...]]:
-    """The draws, and any warning about them. `errors` are the tested relation's residuals."""
+    """The draws, and any warning about them. `errors` are the tested relation's residuals, and
+    `p_value` lets a calibration stop early."""
     n, k = len(data), data.shape[1] - 1
     if calibration.method == "table":
         return None, ()
-    if calibration.method == "simulated":
-        if text := departures(data, errors):
-            warn(text)
-        return simulated_draws(n, k, options, terms, calibration), (text,) if text else ()
-    walks = fitted_walks(data, errors, terms.columns)
-    test = _statistic(options, terms)
-    return calibration.bootstrapped(walks, _lengths(n, k, options), test), ()
+    if calibration.method == "bootstrap":
+        lengths = _lengths(n, k, options)
+        keeps_outliers = not options.breaks and len(lengths) == 1
+        if (walks := walks_like(data, errors, terms, keeps_outliers)) is not None:
+            test = _statistic(options, terms, walks.offsets)
+            return calibration.bootstrapped(walks.process, lengths, test, p_value), ()
+        warnings: tuple[str, ...] = (few_shocks_note("these series"),)
+    else:
+        if terms.seasons > 1 or terms.exog:
+            data = np.vstack([0 * data[:1], changes_beside(data, terms.columns).cumsum(axis=0)])
+        kind = int(departs(*_core.measure_departures(data, errors), k + 1))
+        warnings = (departure_warning("these series", kind),) if kind else ()
+    for text in warnings:
+        warn(text)
+    return simulated_draws(n, k, options, terms, calibration), warnings
 
 
 def break_critical_values(

@@ -5,14 +5,45 @@ from __future__ import annotations
 import numpy as np
 
 from .. import _core
+from ..base.checks import Floats
 from ..base.engine import Engine
 from ..base.errors import InputError
-from ..calibration.replications import Calibration
-from ..data.terms import make_terms
+from ..calibration.replications import Calibration, either_count
+from ..data.series import Panel
+from ..data.terms import Terms, make_terms, with_exog
+from ..unit_roots.statistics import basis_of
 from .calibration import calibrate
-from .options import stable_options
-from .regression import combine, first_dependent, least_squares, require_independent
+from .options import SearchOptions, stable_options
+from .regression import combine, first_dependent, require_independent
 from .results import EngleGrangerResult
+
+# With more of each series its own than this, none can be collinear with the others.
+_CLEARLY_INDEPENDENT = 1e-8
+
+
+def _require_a_residual(panel: Panel, basis: Floats) -> None:
+    require_independent(panel, basis)
+    if first_dependent(np.hstack([basis, panel.values[:, ::-1]])) is not None:
+        raise InputError(
+            "exact fit: y is a linear function of the regressors and the terms, so there is no "
+            "residual to test"
+        )
+
+
+def _fit(panel: Panel, terms: Terms, options: SearchOptions) -> tuple[list[float], int, Floats]:
+    """The statistics, the ADF lag and the residuals. The checks that name a faulty column take
+    longer than the test, so they run only when the kernel finds cause."""
+    basis = basis_of(terms)
+    try:
+        statistics, lag, errors, own = _core.test_stable(
+            panel.values, basis, options, bool(terms.powers)
+        )
+    except InputError:
+        _require_a_residual(panel, basis)
+        raise
+    if own < _CLEARLY_INDEPENDENT:
+        _require_a_residual(panel, basis)
+    return statistics, lag, errors
 
 
 def coint_engle_granger(
@@ -31,6 +62,9 @@ def coint_engle_granger(
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    seasons: int | None = None,
+    exog: object = None,
+    n_boot: int | None = None,
 ) -> EngleGrangerResult:
     """Test H0: no cointegration, against a stationary u in y_t = terms + β′x_t + u_t.
 
@@ -44,11 +78,13 @@ def coint_engle_granger(
     trend, n
         "n" (no terms), "c" (a constant), "ct" (and a trend) or "ctt" (and its square), and the
         Fourier frequencies.
+    seasons, exog
+        Further terms: centred dummies for this many seasons, and columns such as impulse dummies.
     lags, max_lags
         The ADF lag, or else the largest that AIC may choose.
-    inference, n_sims
+    inference, n_sims, n_boot
         "bootstrap" copies the data's short-run dynamics and volatility, and "simulated" draws
-        Gaussian random walks, `n_sims` times.
+        Gaussian random walks, `n_sims` times. `n_boot` is another name for that count.
     bwl, varm
         The long-run variance of Zt and Za, as in `coint_hatemi_j`; by default Bartlett's.
     sig_level
@@ -70,24 +106,19 @@ def coint_engle_granger(
     >>> list(result.statistics.index)
     ['ADF', 'Zt', 'Za']
     """
-    panel = combine(y, x)
-    terms = make_terms(panel, trend, n, argument="y")
+    panel, exog = with_exog(combine(y, x), exog, "y")
+    terms = make_terms(panel, trend, n, seasons, exog, argument="y")
     rows, k = len(panel), len(panel.names) - 1
-    options = stable_options(rows, k, len(terms), lags, max_lags, bwl, varm)
+    try:
+        options = stable_options(rows, k, len(terms), lags, max_lags, bwl, varm)
+    except InputError as error:
+        short = str(error).startswith("too few rows")
+        raise InputError(f"{error}{panel.why_short * short}") from None
     calibration = Calibration.checked(
-        inference, ("n_sims", n_sims), sig_level, seed, Engine(threads, progress)
+        inference, either_count(n_sims, n_boot), sig_level, seed, Engine(threads, progress)
     )
-    basis = terms.basis()
-    require_independent(panel, basis)
-    if first_dependent(np.hstack([basis, panel.values[:, ::-1]])) is not None:
-        raise InputError(
-            "exact fit: y is a linear function of the regressors and the terms, so there is no "
-            "residual to test"
-        )
-    values = panel.values - panel.values.mean(axis=0) * bool(terms.powers)
-    statistics, lag = _core.test_stable(values, basis, options)
-    errors = least_squares(np.hstack([basis, values[:, 1:]]), values[:, 0])[1]
-    draws, warnings = calibrate(values, errors, options, terms, calibration)
+    statistics, lag, errors = _fit(panel, terms, options)
+    draws, warnings = calibrate(panel.values, errors, options, terms, calibration)
     return EngleGrangerResult(
         panel,
         options,

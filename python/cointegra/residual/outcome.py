@@ -15,10 +15,12 @@ from ..base.errors import InputError
 from ..base.linalg import half_lives
 from ..calibration.p_values import joint_test, upper_p_values
 from ..calibration.replications import Calibration, NullDraws
+from ..data.outliers import dip_notes
+from ..data.seasonality import seasonal_notes
 from ..data.series import Panel
 from ..data.terms import Terms, make_terms
 from ..document.content import listed
-from ..unit_roots.testing import looks_stationary
+from ..unit_roots.orders import looks_stationary
 from .long_run import LongRunResult, estimate_long_run
 from .options import STATISTICS, SearchOptions
 from .printed import SIZES, printed_values
@@ -143,6 +145,17 @@ class ResidualOutcome(ABC):
         y, calibration = self._panel.values[:, 0], Calibration.for_checks(0.01)
         return bool(self.cointegrated) and looks_stationary(y, self._regression_terms, calibration)
 
+    def _about_the_terms(self) -> list[str]:
+        """Only the test without a break takes seasons and dummies."""
+        panel, terms = self._panel, self._regression_terms
+        if not self._options.breaks:
+            withstood = self.inference == "bootstrap"
+            return seasonal_notes(panel, terms) + dip_notes(panel, terms, withstood)
+        notes = seasonal_notes(panel, terms, "adjust the series first")
+        if self.cointegrated:
+            notes += dip_notes(panel, terms, False, "see whether it does so without those rows")
+        return notes
+
     @functools.cached_property
     def notes(self) -> list[str]:
         """Reasons to doubt the result, as the summary prints them."""
@@ -154,6 +167,7 @@ class ResidualOutcome(ABC):
             )
         else:
             notes += self._draws.notes(len(self._panel))
+        notes += self._about_the_terms()
         if self._stationary_y:
             notes.append(
                 f"{names[0]} looks stationary by itself, so its residual is stationary whatever "

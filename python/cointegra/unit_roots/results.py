@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ..base.checks import Floats
 from ..base.dates import span_label
 from ..base.pickles import stored
 from ..calibration.replications import describe_draws
 from ..data.clock import Clock
+from ..data.outliers import dip_notes
+from ..data.seasonality import seasonal_notes
 from ..data.series import Panel
 from ..data.terms import Terms
 from ..document.content import (
@@ -27,6 +32,25 @@ from ..document.result import Result
 from .statistics import TESTS
 
 SIZES = (0.01, 0.05, 0.10)
+_COLUMNS = pd.Index(["stat", "p_value", "lags", "cv_1", "cv_5", "cv_10"])
+_REAL_COLUMNS, _WHOLE_COLUMNS = np.array([0, 1, 3, 4, 5]), np.array([2])
+# From pandas 3 on. Its usual constructor takes longer than the test.
+_from_blocks = getattr(getattr(pd.api, "internals", None), "create_dataframe_from_blocks", None)
+
+
+@functools.lru_cache(maxsize=16)
+def _series_index(names: tuple[str, ...]) -> pd.Index[str]:
+    return pd.Index(names, name="series")
+
+
+def as_table(names: tuple[str, ...], values: Floats, lags: Floats, rest: Floats) -> pd.DataFrame:
+    """`rest` has a row for each series: the p-value and the critical values."""
+    index, reals, whole = _series_index(names).view(), np.vstack([values, rest.T]), lags.astype(int)
+    if _from_blocks is None:
+        return pd.DataFrame(dict(zip(_COLUMNS, [*reals[:2], whole, *reals[2:]])), index)
+    blocks = [(reals, _REAL_COLUMNS), (whole[None], _WHOLE_COLUMNS)]
+    table: pd.DataFrame = _from_blocks(blocks, index, _COLUMNS.view())
+    return table
 
 
 @stored
@@ -40,15 +64,26 @@ class UnitRootResult(Result):
     n_boot: int
     sig_level: float
     seed: int
-    notes: list[str]
+    _notes: list[str]
     _terms: Terms
     _panel: Panel
 
-    _VERSION = 2
+    _VERSION = 3
 
     @staticmethod
-    def _upgrade(_: int, state: dict[str, Any]) -> dict[str, Any]:
-        return state | {"_terms": Terms(Clock.of(state["_panel"]), state["_terms"])}
+    def _upgrade(version: int, state: dict[str, Any]) -> dict[str, Any]:
+        if version < 2:
+            state = state | {"_terms": Terms(Clock.of(state["_panel"]), state["_terms"])}
+        return {("_notes" if key == "notes" else key): value for key, value in state.items()}
+
+    @functools.cached_property
+    def notes(self) -> list[str]:
+        """Reasons to doubt the result, as the summary prints them."""
+        notes = [*self._notes, *seasonal_notes(self._panel, self._terms)]
+        if self.test != "kpss":
+            withstood = self.inference == "bootstrap" and self.test in TESTS
+            notes += dip_notes(self._panel, self._terms, withstood)
+        return notes
 
     def _document(self) -> Document:
         rejected, level = self.table["p_value"] <= self.sig_level, percent(self.sig_level)

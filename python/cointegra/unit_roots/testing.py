@@ -2,85 +2,113 @@
 
 from __future__ import annotations
 
-import functools
-import math
-
 import numpy as np
 import pandas as pd
 
-from .. import _core
 from ..base.checks import Floats, choice, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, warn
-from ..calibration.assumptions import departures
-from ..calibration.null_model import fitted_stationary, fitted_walks
-from ..calibration.p_values import upper_p_values
-from ..calibration.process import Gaussian, Wild
-from ..calibration.replications import Calibration, Kernel, NullDraws, calibration_lengths
-from ..calibration.tuning import HALF_LENGTH
+from ..calibration.p_values import upper_critical_values
+from ..calibration.replications import Calibration, NullDraws
 from ..data.series import Panel, as_panel
-from ..data.terms import Terms, make_terms
-from .results import SIZES, UnitRootResult
-from .statistics import TESTS, default_lags, make_statistic, most_lags
+from ..data.terms import Terms, make_terms, with_exog
+from ..reading.names import listing
+from . import null_laws
+from .orders import FEWEST_ROWS, has_two_unit_roots, looks_stationary, orders_of
+from .results import SIZES, UnitRootResult, as_table
+from .statistics import TESTS, Statistic, make_statistic, most_lags
+
+__all__ = ["has_two_unit_roots", "integration_order", "looks_stationary", "orders_of", "unit_root"]
 
 TRENDS = ("n", "c", "ct")
-_FEWEST_ROWS = 12
 _MAX_LAGS = 500
+_MOST_NAMED = 10
+_KPSS_NOTE = (
+    "The simulated law is that of white noise, and rejects persistent stationary series too "
+    'often. Use inference="bootstrap".'
+)
 
 
-def _random_part(y: Floats, terms: Terms) -> Floats | None:
-    """The series less its terms, of length one; None if only rounding is left."""
-    basis = terms.basis()
-    u = y - y.mean() * bool(terms.powers)
-    u = u - basis @ (basis.T @ u)
-    length = float(np.linalg.norm(u))
-    return u / length if length > 1e-14 * np.linalg.norm(y) else None
-
-
-def _test(
-    y: Floats, name: str, terms: Terms, lags: int | None, calibration: Calibration
-) -> tuple[float, int, NullDraws] | None:
-    """The statistic, its lags and its draws. None for a series that its terms or lags explain."""
-    rows, u = len(y), _random_part(y, terms)
-    if u is None:
-        return None
-    order = default_lags(name, terms, u) if lags is None else lags
-
-    def statistic(process: Gaussian | Wild) -> Kernel:
-        test = make_statistic(name, terms.resized(process.rows), order)
-        return functools.partial(_core.simulate_test, process, test)
-
-    with np.errstate(all="ignore"):
-        value = make_statistic(name, terms, order).of(u)
-    if not abs(value) < 1e7:
-        return None
-    lengths = calibration_lengths(rows, max(HALF_LENGTH, 20 * order))
-    if calibration.method == "simulated":
-        process = Gaussian(rows, 1, integrated=name != "kpss")
-        return value, order, calibration.simulated(None, process, lengths, statistic)
-    if name == "kpss":
-        # A stationary process has no shorter likeness.
-        return value, order, calibration.bootstrapped(fitted_stationary(u), (rows,), statistic)
-    # With the drift in the null law, a series whose growth slows would be called stationary.
-    walks = fitted_walks(y[:, None], u, terms.columns)._replace(means=np.zeros(1))
-    return value, order, calibration.bootstrapped(walks, lengths, statistic)
-
-
-def _p_value(name: str, value: float, draws: NullDraws) -> float:
-    sign = 1 if name == "kpss" else -1
-    return float(upper_p_values(sign * draws.values, np.array(sign * value))[0])
-
-
-def _checked_data(data: object, trend: object, n: object) -> tuple[Panel, Terms]:
-    panel = as_panel(data)
-    panel.require_variation("data")
-    terms = make_terms(panel, trend, n, trends=TRENDS)
-    if len(panel) < _FEWEST_ROWS + len(terms):
+def checked_terms(
+    panel: Panel, trend: object, n: object, seasons: object, exog: object
+) -> tuple[Panel, Terms]:
+    panel, exog = with_exog(panel, exog)
+    terms = make_terms(panel, trend, n, seasons, exog, trends=TRENDS)
+    if len(panel) < FEWEST_ROWS + len(terms):
         raise InputError(
-            f"too few rows: a unit-root test with these terms needs {_FEWEST_ROWS + len(terms)}, "
-            f"and the data have {len(panel)}"
+            f"too few rows: a unit-root test with these terms needs {FEWEST_ROWS + len(terms)}, "
+            f"and the data have {len(panel)}{panel.why_short}"
         )
+    panel.require_variation("data")
     return panel, terms
+
+
+def checked_lags(name: str, lags: object, terms: Terms, covariates: int = 0) -> int | None:
+    if lags is None:
+        return None
+    most = min(_MAX_LAGS, most_lags(name, terms.clock.rows, len(terms) + covariates))
+    return whole_number("lags", lags, 0, most)
+
+
+def _inferences(name: str, draws: NullDraws, observed: Floats) -> Floats:
+    """For each statistic, its p-value and the critical values."""
+    sign, found = 1 if name == "kpss" else -1, np.empty((len(observed), 1 + len(SIZES)))
+    found[:, 0] = null_laws.p_values(name, draws.values, observed)
+    found[:, 1:] = sign * upper_critical_values(sign * draws.values, SIZES)
+    return found
+
+
+def _by_simulation(
+    test: Statistic, panel: Panel, terms: Terms, found: Floats, calibration: Calibration
+) -> tuple[Floats, list[str]]:
+    """Series that share their law are read off it at once."""
+    inferences, notes = np.empty((len(found), 1 + len(SIZES))), []
+    shared = null_laws.as_replicated(test, 0) is test
+    for lags in [0] if shared else sorted(set(found[:, 1].tolist())):
+        series = slice(None) if shared else found[:, 1] == lags
+        draws = null_laws.simulated_law(
+            null_laws.as_replicated(test, int(lags)), terms, calibration
+        )
+        inferences[series] = _inferences(test.name, draws, found[series, 0])
+        notes += draws.notes(len(panel))
+    if test.name == "kpss":
+        return inferences, [*notes, _KPSS_NOTE]
+    kinds = null_laws.departs(found[:, 2], found[:, 3], 1).tolist()
+    for kind in sorted(set(kinds) - {0}):
+        names = (name for name, own in zip(panel.names, kinds) if own == kind)
+        notes.append(null_laws.departure_warning(listing(names, _MOST_NAMED), kind))
+        warn(notes[-1])
+    return inferences, notes
+
+
+def _by_bootstrap(
+    test: Statistic, panel: Panel, terms: Terms, found: Floats, calibration: Calibration
+) -> tuple[Floats, list[str]]:
+    inferences, notes = [], []
+    for name, y, (value, lags) in zip(panel.names, panel.values.T, found[:, :2].tolist()):
+        again = null_laws.as_replicated(test, int(lags))
+        if (draws := null_laws.bootstrap_law(again, terms, y, value, calibration)) is None:
+            draws = null_laws.simulated_law(again, terms, calibration)
+            notes.append(null_laws.few_shocks_note(name))
+            warn(notes[-1])
+        inferences.append(_inferences(test.name, draws, np.array([value])))
+        notes += draws.notes(len(panel))
+    return np.vstack(inferences), notes
+
+
+def _table(
+    name: str, panel: Panel, terms: Terms, lags: int | None, calibration: Calibration
+) -> tuple[pd.DataFrame, list[str]]:
+    test, simulated = make_statistic(name, terms, lags), calibration.method == "simulated"
+    found = null_laws.observe(test, panel.values, calibration, simulated)
+    if (exact := np.isnan(found[:, 0])).any():
+        raise InputError(
+            f"data: column {panel.names[int(exact.argmax())]!r} is an exact function of its terms "
+            "and its own past, as a straight line is, so there is nothing to test; leave it out"
+        )
+    calibrated = _by_simulation if simulated else _by_bootstrap
+    inferences, notes = calibrated(test, panel, terms, found, calibration)
+    return as_table(panel.names, found[:, 0], found[:, 1], inferences), notes
 
 
 def unit_root(
@@ -96,6 +124,8 @@ def unit_root(
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    seasons: int | None = None,
+    exog: object = None,
 ) -> UnitRootResult:
     """Test each series for a unit root.
 
@@ -114,6 +144,9 @@ def unit_root(
     lags
         The lagged differences, by default AIC's choice; for "pp" and "kpss", the Newey-West
         bandwidth, by default Schwert's.
+    seasons, exog
+        Further terms: centred dummies for this many seasons, and columns such as impulse dummies.
+        They act on the level, so adding any multiple of them to a series changes nothing.
     inference, n_boot
         "bootstrap" copies each series' dynamics and volatility, and "simulated" draws Gaussian
         noise, `n_boot` times.
@@ -138,37 +171,8 @@ def unit_root(
     calibration = Calibration.checked(
         inference, ("n_boot", n_boot), sig_level, seed, Engine(threads, progress)
     )
-    panel, terms = _checked_data(data, trend, n)
-    if lags is not None:
-        lags = whole_number(
-            "lags", lags, 0, min(_MAX_LAGS, most_lags(name, len(panel), len(terms)))
-        )
-    records, notes = [], []
-    for label, y in zip(panel.names, panel.values.T):
-        if (found := _test(y, name, terms, lags, calibration)) is None:
-            raise InputError(
-                f"data: column {label!r} is an exact function of its terms and its own past, so "
-                "there is nothing to test; leave it out"
-            )
-        value, order, draws = found
-        sign = -1 if name == "kpss" else 1
-        critical = sign * draws._replace(values=sign * draws.values).critical_values(SIZES)[0]
-        records.append([value, _p_value(name, value, draws), order, *critical])
-        notes += draws.notes(len(y))
-        assumes_walk = calibration.method == "simulated" and name != "kpss"
-        if assumes_walk and (text := departures(y[:, None], y)):
-            notes.append(text.replace("these series", label))
-            warn(notes[-1])
-    if calibration.method == "simulated" and name == "kpss":
-        notes.append(
-            "The simulated law is that of white noise, and rejects persistent stationary series "
-            'too often. Use inference="bootstrap".'
-        )
-    table = pd.DataFrame(
-        records,
-        index=pd.Index(panel.names, name="series"),
-        columns=["stat", "p_value", "lags", "cv_1", "cv_5", "cv_10"],
-    )
+    panel, terms = checked_terms(as_panel(data), trend, n, seasons, exog)
+    table, notes = _table(name, panel, terms, checked_lags(name, lags, terms), calibration)
     return UnitRootResult(
         table,
         name,
@@ -182,46 +186,6 @@ def unit_root(
     )
 
 
-def looks_stationary(y: Floats, terms: Terms, calibration: Calibration) -> bool:
-    """Whether the ADF test rejects. A series without noise has no unit root to find."""
-    if len(y) < _FEWEST_ROWS + len(terms) - 1:
-        return False
-    if (u := _random_part(y, terms)) is None:
-        return True
-    # Few lags keep the power, and the bootstrap copies the dynamics that they miss.
-    found = _test(y, "adf", terms, default_lags("adf", terms, u, math.log(len(y))), calibration)
-    return found is None or _p_value("adf", found[0], found[2]) <= calibration.sig_level
-
-
-def has_two_unit_roots(y: Floats, terms: Terms, calibration: Calibration) -> bool:
-    """Whether the differences keep a unit root. In a short sample its lags can cost ADF its
-    power, so Phillips and Perron's test must agree."""
-    changes = np.diff(y)
-    terms = terms.of_changes()
-    if len(changes) < _FEWEST_ROWS + len(terms) - 1:
-        return False
-    # A shortcut for the usual case: T(1 − ρ) is far beyond any critical value, and ρ is small.
-    centred = changes - changes.mean()
-    if centred[1:] @ centred[:-1] < min(0.3, 1 - 50 / len(y)) * (centred @ centred):
-        return False
-    if looks_stationary(changes, terms, calibration):
-        return False
-    found = _test(changes, "pp", terms, None, calibration)
-    return found is not None and _p_value("pp", found[0], found[2]) > calibration.sig_level
-
-
-def orders_of(panel: Panel, terms: Terms, calibration: Calibration) -> pd.Series[int]:
-    """Pantula's sequence: two unit roots are tested first, since the test for one assumes that
-    there is at most one."""
-
-    def order(y: Floats) -> int:
-        if has_two_unit_roots(y, terms, calibration):
-            return 2
-        return 0 if looks_stationary(y, terms, calibration) else 1
-
-    return pd.Series([*map(order, panel.values.T)], index=list(panel.names), name="order")
-
-
 def integration_order(
     data: object,
     trend: str = "c",
@@ -232,16 +196,19 @@ def integration_order(
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    seasons: int | None = None,
+    exog: object = None,
 ) -> pd.Series[int]:
     """How often each series must be differenced to be stationary, by bootstrap ADF tests.
 
     H0 is first a unit root in the differences; if that is rejected, a unit root in the levels.
+    A series is I(2) only if its differences are also clearly persistent.
 
     Parameters
     ----------
     data
         An array, or a pandas or Polars frame, with a column per series and rows in time order.
-    trend, n
+    trend, n, seasons, exog
         The terms about which a series may be stationary, as in `unit_root`.
     sig_level, n_boot
         The level and the replications of each test.
@@ -263,4 +230,4 @@ def integration_order(
     calibration = Calibration.checked(
         "bootstrap", ("n_boot", n_boot), sig_level, seed, Engine(threads, progress)
     )
-    return orders_of(*_checked_data(data, trend, n), calibration)
+    return orders_of(*checked_terms(as_panel(data), trend, n, seasons, exog), calibration)
