@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use super::moments::Moments;
-use super::options::{LagRule, SIGNIFICANT_T, USUAL_MAX_LAG};
+use super::options::{LagRule, USUAL_MAX_LAG};
 use crate::linalg::matrix::{eliminate, reduce_row, subtract_multiple};
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
@@ -13,7 +13,7 @@ use crate::runtime::lanes::{Buffer, Lanes, Spread};
 macro_rules! each_lag {
     ($usual:expr, $lag:ident in $count:expr, $body:block) => {
         if $usual {
-            const { assert!(USUAL_MAX_LAG == 8) };
+            const { assert!($crate::residual::options::USUAL_MAX_LAG == 8) };
             each_lag!(@ $lag, $count, $body, 0 1 2 3 4 5 6 7);
         } else {
             for $lag in 0..$count $body
@@ -23,6 +23,7 @@ macro_rules! each_lag {
         $(let $lag: usize = $value; if $lag < $count $body)*
     };
 }
+pub(super) use each_lag;
 
 /// The matrices order the variables Δu_{t-1}, …, Δu_{t-P}, u_{t-1}, Δu_t, with P = `max_lag`.
 pub struct Adf<S: Simd> {
@@ -70,13 +71,8 @@ impl<S: Simd> Adf<S> {
                 continue;
             }
             let rows = length as usize - 1 - max_lag;
-            let criterion = (-self.lag_rule.penalty(rows) / rows as f64).exp();
             for (lag, hurdle) in (1..).zip(&mut *self.hurdles) {
-                hurdle.as_mut_slice()[lane] = if self.lag_rule == LagRule::LastSignificant {
-                    (1.0 + SIGNIFICANT_T * SIGNIFICANT_T / (rows - lag - 1) as f64).recip()
-                } else {
-                    criterion
-                };
+                hurdle.as_mut_slice()[lane] = self.lag_rule.hurdle(rows, lag);
             }
         }
         self.n = n;
@@ -136,48 +132,10 @@ impl<S: Simd> Adf<S> {
         (statistic, smallest.min(corner.determinant() / corner.level))
     }
 
-    /// The sums of products over t = P + 2..n.
     #[inline(always)]
     fn common_sample<const USUAL: bool>(&mut self, u: &Moments<S>, max_lag: usize) {
-        let (p, size, simd) = (max_lag, max_lag + 2, u.sums[0].simd);
-        let (level, change) = (p, p + 1);
-        self.changes.quasi_difference(u, 1.0.spread(simd), p);
-        let (sums, head, tail) =
-            (&self.changes.sums[..p + 1], &self.changes.head[..p], &self.changes.tail[..p]);
-        let (u_head, u_tail) = (&u.head[..p + 1], &u.tail[..p + 1]);
-        let matrix = &mut self.common[..size * size];
-
-        // The widest gap has no rows to take off, and no later diagonal entries.
-        matrix[if p == 0 { change } else { p - 1 } * size + change] = sums[p];
-        each_lag!(USUAL, gap in p, {
-            let mut sum = sums[gap];
-            for i in gap..p {
-                sum = sum.minus_product(head[i], head[i - gap]);
-            }
-            matrix[if gap == 0 { change } else { gap - 1 } * size + change] = sum;
-            // Lagging both factors once more moves the window of rows back by one.
-            for i in 0..p - gap {
-                sum = sum
-                    .plus_product(head[p - 1 - i], head[p - 1 - i - gap])
-                    .minus_product(tail[i], tail[i + gap]);
-                matrix[i * size + i + gap] = sum;
-            }
-        });
-
-        // Σ u_{s-1}Δu_s telescopes, and u_{t-1} = u_{t-j-1} + Δu_{t-j} + … + Δu_{t-1}.
-        let mut squares = u.lagged_squares();
-        for j in 1..p + 1 {
-            let ends = (u_tail[j] * u_tail[j]).minus_product(u_head[p - j], u_head[p - j]);
-            let mut sum = (ends + matrix[(j - 1) * size + j - 1]) * 0.5;
-            for i in 1..j {
-                sum += matrix[(i - 1) * size + j - 1];
-            }
-            matrix[(j - 1) * size + level] = sum;
-            squares = squares.minus_product(u_head[j - 1], u_head[j - 1]);
-        }
-        let ends = (u_tail[0] * u_tail[0]).minus_product(u_head[p], u_head[p]);
-        matrix[level * size + change] = (ends - matrix[change * size + change]) * 0.5;
-        matrix[level * size + level] = squares;
+        self.changes.quasi_difference(u, 1.0.spread(self.n.simd), max_lag);
+        common_products::<S, USUAL>(u, &self.changes, max_lag, &mut self.common);
     }
 
     #[inline(always)]
@@ -251,22 +209,69 @@ impl<S: Simd> Adf<S> {
     }
 }
 
+/// The upper triangle of the sums of products of Δu_{t-1}, …, Δu_{t-p}, u_{t-1} and Δu_t, over
+/// t = p + 2..n. Of u's own sums it reads only the squares.
+#[inline(always)]
+pub fn common_products<S: Simd, const USUAL: bool>(
+    u: &Moments<S>,
+    changes: &Moments<S>,
+    p: usize,
+    matrix: &mut [Lanes<S>],
+) {
+    let (size, level, change) = (p + 2, p, p + 1);
+    let (sums, head, tail) = (&changes.sums[..p + 1], &changes.head[..p], &changes.tail[..p]);
+    let (u_head, u_tail) = (&u.head[..p + 1], &u.tail[..p + 1]);
+    let matrix = &mut matrix[..size * size];
+
+    // The widest gap has no rows to take off, and no later diagonal entries.
+    matrix[if p == 0 { change } else { p - 1 } * size + change] = sums[p];
+    each_lag!(USUAL, gap in p, {
+        let mut sum = sums[gap];
+        for i in gap..p {
+            sum = sum.minus_product(head[i], head[i - gap]);
+        }
+        matrix[if gap == 0 { change } else { gap - 1 } * size + change] = sum;
+        // Lagging both factors once more moves the window of rows back by one.
+        for i in 0..p - gap {
+            sum = sum
+                .plus_product(head[p - 1 - i], head[p - 1 - i - gap])
+                .minus_product(tail[i], tail[i + gap]);
+            matrix[i * size + i + gap] = sum;
+        }
+    });
+
+    // Σ u_{s-1}Δu_s telescopes, and u_{t-1} = u_{t-j-1} + Δu_{t-j} + … + Δu_{t-1}.
+    let mut squares = u.lagged_squares();
+    for j in 1..p + 1 {
+        let ends = (u_tail[j] * u_tail[j]).minus_product(u_head[p - j], u_head[p - j]);
+        let mut sum = (ends + matrix[(j - 1) * size + j - 1]) * 0.5;
+        for i in 1..j {
+            sum += matrix[(i - 1) * size + j - 1];
+        }
+        matrix[(j - 1) * size + level] = sum;
+        squares = squares.minus_product(u_head[j - 1], u_head[j - 1]);
+    }
+    let ends = (u_tail[0] * u_tail[0]).minus_product(u_head[p], u_head[p]);
+    matrix[level * size + change] = (ends - matrix[change * size + change]) * 0.5;
+    matrix[level * size + level] = squares;
+}
+
 /// The sums of squares and products of the last two variables, u_{t-1} and Δu_t.
-struct Corner<S: Simd> {
-    level: Lanes<S>,
-    cross: Lanes<S>,
-    change: Lanes<S>,
+pub struct Corner<S: Simd> {
+    pub level: Lanes<S>,
+    pub cross: Lanes<S>,
+    pub change: Lanes<S>,
 }
 
 impl<S: Simd> Corner<S> {
     #[inline(always)]
-    fn of(matrix: &[Lanes<S>], size: usize) -> Self {
+    pub fn of(matrix: &[Lanes<S>], size: usize) -> Self {
         let start = (size - 2) * (size + 1);
         Self { level: matrix[start], cross: matrix[start + 1], change: matrix[start + size + 1] }
     }
 
     #[inline(always)]
-    fn partial_out(&mut self, row: &[Lanes<S>], weight: Lanes<S>) {
+    pub fn partial_out(&mut self, row: &[Lanes<S>], weight: Lanes<S>) {
         let (x, y) = (row[row.len() - 2], row[row.len() - 1]);
         self.level = self.level.minus_product(x * x, weight);
         self.cross = self.cross.minus_product(x * y, weight);
@@ -275,7 +280,7 @@ impl<S: Simd> Corner<S> {
 
     /// The sum of squared residuals of Δu_t on u_{t-1}, times `level`.
     #[inline(always)]
-    fn determinant(&self) -> Lanes<S> {
+    pub fn determinant(&self) -> Lanes<S> {
         (self.change * self.level).minus_product(self.cross, self.cross)
     }
 }

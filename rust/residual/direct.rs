@@ -2,6 +2,7 @@
 
 use nalgebra::DVector;
 
+use super::descent::Lags;
 use super::options::{
     CAPPED_COEFFICIENT, Candidate, Kernel, LagRule, LongRunVariance, Model, Options,
     PREWHITENED_COEFFICIENT, SIGNIFICANT_T,
@@ -51,17 +52,11 @@ fn residuals(sample: &Sample, Candidate { first, last }: Candidate) -> DVector<f
 
 /// The t-ratio on u_{t-1} in the regression of Δu_t on it and the chosen number of lags.
 pub fn adf(u: &[f64], max_lag: usize, lag_rule: LagRule) -> (f64, usize) {
-    let n = u.len();
-    let level = |skip: usize| DVector::from_column_slice(&u[skip..n - 1]);
-    let difference = |lag: usize, skip: usize| {
-        DVector::from_fn(n - 1 - skip, |row, _| u[row + skip + 1 - lag] - u[row + skip - lag])
-    };
-
-    let rows = n - 1 - max_lag;
-    let (mut basis, mut residual) = (Basis::default(), difference(0, max_lag));
+    let rows = u.len() - 1 - max_lag;
+    let (mut basis, mut residual) = (Basis::default(), difference(u, 0, max_lag));
     let mut ssr = Vec::new();
     for lag in 0..=max_lag {
-        let column = if lag == 0 { level(max_lag) } else { difference(lag, max_lag) };
+        let column = if lag == 0 { level(u, max_lag) } else { difference(u, lag, max_lag) };
         if let Some(direction) = basis.push(column) {
             residual.axpy(-direction.dot(&residual), direction, 1.0);
         }
@@ -76,11 +71,33 @@ pub fn adf(u: &[f64], max_lag: usize, lag_rule: LagRule) -> (f64, usize) {
     }
     .unwrap_or(0);
 
-    let mut basis: Basis = (1..=lag).map(|i| difference(i, lag)).collect();
-    let change = difference(0, lag);
-    let explained = basis.push(level(lag)).map_or(f64::NAN, |direction| direction.dot(&change));
-    let variance = basis.residual(change).norm_squared() / (n - 2 - 2 * lag) as f64;
-    (explained / variance.sqrt(), lag)
+    (t_ratio(u, lag, true), lag)
+}
+
+/// Δu_{t-lag}, on the rows that `skip` lags leave.
+fn difference(u: &[f64], lag: usize, skip: usize) -> DVector<f64> {
+    DVector::from_fn(u.len() - 1 - skip, |row, _| u[row + skip + 1 - lag] - u[row + skip - lag])
+}
+
+fn level(u: &[f64], skip: usize) -> DVector<f64> {
+    DVector::from_column_slice(&u[skip..u.len() - 1])
+}
+
+/// The t-ratio on u_{t-1}, or else on the last lag, on all the usable rows.
+fn t_ratio(u: &[f64], lag: usize, on_level: bool) -> f64 {
+    let mut columns: Vec<_> = (1..=lag).map(|i| difference(u, i, lag)).collect();
+    columns.insert(if on_level { lag } else { 0 }, level(u, lag));
+    let (tested, change) = (columns.remove(lag), difference(u, 0, lag));
+    let mut basis: Basis = columns.into_iter().collect();
+    let explained = basis.push(tested).map_or(f64::NAN, |direction| direction.dot(&change));
+    let variance = basis.residual(change).norm_squared() / (u.len() - 2 - 2 * lag) as f64;
+    explained / variance.sqrt()
+}
+
+/// As `adf`, but the last lag is dropped until it is significant on its own longest sample.
+pub fn descending_adf(u: &[f64], lags: Lags) -> (f64, usize) {
+    let lag = (1..=lags.most).rfind(|&lag| t_ratio(u, lag, false).abs() > lags.cutoff).unwrap_or(0);
+    (t_ratio(u, lag, true), lag)
 }
 
 fn lagged_sum(series: &[f64], lag: usize) -> f64 {

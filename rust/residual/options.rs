@@ -37,6 +37,15 @@ impl LagRule {
     pub fn penalty(self, rows: usize) -> f64 {
         if self == LagRule::Schwarz { (rows as f64).ln() } else { 2.0 }
     }
+
+    /// The factor by which this lag must shrink the sum of squared residuals to be worth having.
+    pub fn hurdle(self, rows: usize, lag: usize) -> f64 {
+        if self == LagRule::LastSignificant {
+            (1.0 + SIGNIFICANT_T * SIGNIFICANT_T / (rows - lag - 1) as f64).recip()
+        } else {
+            (-self.penalty(rows) / rows as f64).exp()
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

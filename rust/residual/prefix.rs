@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use super::direct::pilot_bandwidth;
-use super::options::Candidates;
+use super::options::{Candidates, USUAL_MAX_LAG};
 use super::sample::Sample;
 use crate::error::{Error, Result, require_memory};
 use crate::runtime::lanes::{Buffer, Lanes};
@@ -27,6 +27,12 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// With the default options.
+    #[inline(always)]
+    pub const fn usual(variables: usize) -> Self {
+        Self { variables, lags: USUAL_MAX_LAG + 1, prefix_lags: USUAL_MAX_LAG + 1 }
+    }
+
     fn of(sample: &Sample, candidates: &Candidates) -> Self {
         let (n, options) = (sample.n, &sample.options);
         let lags = options.lags(n, |kernel| pilot_bandwidth(sample, kernel));
@@ -44,6 +50,13 @@ impl Shape {
     #[inline(always)]
     pub fn pairs(self) -> usize {
         self.variables * (self.variables + 1) / 2
+    }
+
+    /// Where variable `a` meets y among the pairs.
+    #[inline(always)]
+    pub fn pair_with_y(self, a: usize) -> usize {
+        let later = self.variables - 1 - a;
+        self.pairs() - 1 - later * (later + 1) / 2
     }
 
     /// Prefix sums kept for each time.
@@ -83,17 +96,12 @@ pub struct Prefix {
 impl Prefix {
     pub fn new(sample: &Sample, candidates: &Candidates, run: &Run) -> Result<Self> {
         let (n, shape) = (sample.n, Shape::of(sample, candidates));
-        let (q, scale) = (shape.variables, (n as f64).sqrt());
+        let q = shape.variables;
         let fitting = (WINDOW_ENTRIES / shape.sums()).max(shape.lags + 1).next_multiple_of(8);
         let window = if sample.options.breaks == 1 { fitting.min(n + 1) } else { n + 1 };
         let held = (window + shape.prefix_lags + 1).min(n + 1) * shape.sums();
         require_memory(held + (2 * q + 6 * run.threads) * n + 32 * run.threads * shape.sums())?;
-        let mut z = Vec::with_capacity(n * q);
-        for t in 0..n {
-            z.push(1.0);
-            z.extend(sample.basis.vectors[1..].iter().map(|column| column[t] * scale));
-            z.push(sample.y[t]);
-        }
+        let z = sample.rows();
 
         let starts_of = |column: &nalgebra::DVector<f64>| {
             let mut starts = vec![0; n];

@@ -43,6 +43,18 @@ impl<S: Simd> Regime<S> {
         ]
     }
 
+    /// Restores one lane of `fields`.
+    #[inline(always)]
+    pub fn set_lane(&mut self, shape: Shape, lane: usize, mut record: &[f64]) {
+        for field in self.fields(shape) {
+            let values;
+            (values, record) = record.split_at(field.len());
+            for (entry, &value) in field.iter_mut().zip(values) {
+                entry.as_mut_slice()[lane] = value;
+            }
+        }
+    }
+
     /// Regresses y on the other variables over rows `start..end` alone.
     #[inline(always)]
     pub fn fit<A: Spread<S>, B: Spread<S>>(

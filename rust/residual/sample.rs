@@ -56,4 +56,17 @@ impl Sample {
         let scale = (n as f64).sqrt() / y.norm();
         Ok(Self { n, options, x, y: y * scale, basis, noise_floor: noise_floor * scale })
     }
+
+    /// By row: the constant, the other regressors and y. The columns are orthogonal, with mean
+    /// square one.
+    pub fn rows(&self) -> Vec<f64> {
+        let scale = (self.n as f64).sqrt();
+        let mut z = Vec::with_capacity(self.n * (self.basis.vectors.len() + 1));
+        for t in 0..self.n {
+            z.push(1.0);
+            z.extend(self.basis.vectors[1..].iter().map(|column| column[t] * scale));
+            z.push(self.y[t]);
+        }
+        z
+    }
 }

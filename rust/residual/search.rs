@@ -10,11 +10,12 @@ use super::adf::Adf;
 use super::direct;
 use super::minima::Minima;
 use super::moments::Moments;
-use super::options::{Candidate, Candidates, Model, Options, TRUSTED_SHARE, USUAL_MAX_LAG};
+use super::options::{Candidate, Candidates, Model, Options, TRUSTED_SHARE};
 use super::phillips::Phillips;
 use super::prefix::{LaneEdge, Prefix, Shape};
 use super::regimes::{Regime, fit_level_shifts, residual};
 use super::sample::Sample;
+use super::sieve;
 use crate::error::{Result, require};
 use crate::runtime::isa::{vectorized, with_simd};
 use crate::runtime::lanes::{Buffer, Lanes, Spread};
@@ -57,7 +58,7 @@ fn search_with<S: Simd>(
             blocks(simd, &lasts),
             || Worker::new(simd, problem, Minima::new(firsts, lasts.clone())),
             |worker, last| {
-                worker.scan(last, run);
+                worker.scan(last, problem.firsts(last), run);
                 run.advance(S::F64_LANES);
             },
         )?;
@@ -88,22 +89,27 @@ pub fn minima<S: Simd>(
     options: Options,
     run: &Run,
 ) -> Result<[f64; 3]> {
+    let mut problem = Problem::new(simd, data, options, run)?;
     let mut minima = Minima::new(0, 0..0);
-    Problem::new(simd, data, options, run)?.each_window(|problem, lasts| {
-        let mut worker = Worker::new(simd, problem, Minima::new(0, 0..0));
-        blocks(simd, &lasts).for_each(|last| worker.scan(last, run));
-        minima.merge(&worker.minima);
-        Ok(())
-    })?;
+    if sieve::applies(&problem) {
+        minima = sieve::minima(simd, &problem, run);
+    } else {
+        problem.each_window(|problem, lasts| {
+            let mut worker = Worker::new(simd, problem, Minima::new(0, 0..0));
+            blocks(simd, &lasts).for_each(|last| worker.scan(last, problem.firsts(last), run));
+            minima.merge(&worker.minima);
+            Ok(())
+        })?;
+    }
     Ok(minima.best.map(|(value, _)| value))
 }
 
-struct Problem {
-    sample: Sample,
-    candidates: Candidates,
-    prefix: Prefix,
+pub struct Problem {
+    pub sample: Sample,
+    pub candidates: Candidates,
+    pub prefix: Prefix,
     /// In the regime-shift model, the fitted first regime for each first break.
-    first_regimes: Vec<Vec<f64>>,
+    pub first_regimes: Vec<Vec<f64>>,
 }
 
 impl Problem {
@@ -139,6 +145,12 @@ impl Problem {
         records
     }
 
+    /// The first breaks that go with any of these last ones.
+    pub fn firsts<S: Simd>(&self, last: Lanes<S>) -> Range<usize> {
+        let Candidates { first, gap, .. } = &self.candidates;
+        *first.start()..(last.largest() as usize - gap).min(*first.end()) + 1
+    }
+
     /// Calls `scan` with the last breaks whose prefix sums are at hand, until all have been.
     fn each_window(
         &mut self,
@@ -168,7 +180,7 @@ fn blocks<S: Simd>(
 }
 
 /// from, from + 1, …, repeating `to` in the lanes that would pass it.
-fn consecutive<S: Simd>(simd: S, from: usize, to: usize) -> Lanes<S> {
+pub fn consecutive<S: Simd>(simd: S, from: usize, to: usize) -> Lanes<S> {
     let mut values = Lanes::zero(simd);
     for (lane, value) in values.as_mut_slice().iter_mut().enumerate() {
         *value = (from + lane).min(to) as f64;
@@ -176,14 +188,15 @@ fn consecutive<S: Simd>(simd: S, from: usize, to: usize) -> Lanes<S> {
     values
 }
 
-struct Worker<'a, S: Simd> {
+pub struct Worker<'a, S: Simd> {
     simd: S,
     problem: &'a Problem,
-    minima: Minima,
-    /// The two sides of the last break.
-    closing: LaneEdge<S>,
+    pub minima: Minima,
+    /// The last breaks that the worker has turned to, and their two sides.
+    last: Lanes<S>,
+    pub closing: LaneEdge<S>,
     opening: LaneEdge<S>,
-    regimes: [Regime<S>; 3],
+    pub regimes: [Regime<S>; 3],
     residuals: Buffer<Lanes<S>>,
     moments: Moments<S>,
     adf: Adf<S>,
@@ -191,12 +204,13 @@ struct Worker<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Worker<'a, S> {
-    fn new(simd: S, problem: &'a Problem, minima: Minima) -> Self {
+    pub fn new(simd: S, problem: &'a Problem, minima: Minima) -> Self {
         let (n, shape, options) = (problem.sample.n, problem.prefix.shape, &problem.sample.options);
         Self {
             simd,
             problem,
             minima,
+            last: Lanes::zero(simd),
             closing: LaneEdge::new(simd, shape),
             opening: LaneEdge::new(simd, shape),
             regimes: std::array::from_fn(|_| Regime::new(simd, shape)),
@@ -207,27 +221,28 @@ impl<'a, S: Simd> Worker<'a, S> {
         }
     }
 
-    /// All candidates whose last break is one of these.
-    fn scan(&mut self, last: Lanes<S>, run: &Run) {
+    /// The candidates that pair these last breaks with these first ones.
+    pub fn scan(&mut self, last: Lanes<S>, firsts: Range<usize>, run: &Run) {
         let shape = self.problem.prefix.shape;
-        const fn usual(variables: usize) -> Shape {
-            Shape { variables, lags: USUAL_MAX_LAG + 1, prefix_lags: USUAL_MAX_LAG + 1 }
-        }
-        if shape == usual(3) {
-            vectorized!(self.simd, self.scan_shaped(usual(3), last, run))
-        } else if shape == usual(4) {
-            vectorized!(self.simd, self.scan_shaped(usual(4), last, run))
-        } else if shape == usual(shape.variables) {
-            vectorized!(self.simd, self.scan_shaped(usual(shape.variables), last, run))
+        if shape == Shape::usual(3) {
+            vectorized!(self.simd, self.scan_shaped(Shape::usual(3), last, firsts, run))
+        } else if shape == Shape::usual(4) {
+            vectorized!(self.simd, self.scan_shaped(Shape::usual(4), last, firsts, run))
+        } else if shape == Shape::usual(shape.variables) {
+            vectorized!(
+                self.simd,
+                self.scan_shaped(Shape::usual(shape.variables), last, firsts, run)
+            )
         } else {
-            vectorized!(self.simd, self.scan_shaped(shape, last, run))
+            vectorized!(self.simd, self.scan_shaped(shape, last, firsts, run))
         }
     }
 
     #[inline(always)]
-    fn scan_shaped(&mut self, shape: Shape, last: Lanes<S>, run: &Run) {
-        let Problem { sample, candidates, prefix, .. } = self.problem;
+    fn turn_to(&mut self, shape: Shape, last: Lanes<S>) {
+        let Problem { sample, prefix, .. } = self.problem;
         let (simd, n) = (self.simd, sample.n);
+        self.last = last;
         for (lane, &rows) in last.as_slice().iter().enumerate() {
             self.closing.set(shape, lane, prefix.closing(shape, rows as usize));
             self.opening.set(shape, lane, prefix.opening(shape, rows as usize));
@@ -237,9 +252,17 @@ impl<'a, S: Simd> Worker<'a, S> {
             self.regimes[2].fit(prefix, shape, (last, opening), ((n as f64).spread(simd), closing));
             self.regimes[2].measure(shape, opening, closing);
         }
+    }
+
+    #[inline(always)]
+    fn scan_shaped(&mut self, shape: Shape, last: Lanes<S>, firsts: Range<usize>, run: &Run) {
+        let Problem { sample, candidates, .. } = self.problem;
+        let (simd, n) = (self.simd, sample.n);
+        if self.last.as_slice() != last.as_slice() {
+            self.turn_to(shape, last);
+        }
         let mut best = [(f64::INFINITY.spread(simd), Lanes::zero(simd)); 3];
-        let latest = (last.largest() as usize - candidates.gap).min(*candidates.first.end());
-        for first in *candidates.first.start()..latest + 1 {
+        for first in firsts {
             if run.stopped() {
                 return;
             }

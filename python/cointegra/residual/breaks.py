@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
 
 from .. import _core
+from ..base.checks import Floats
 from ..base.dates import row_labels
 from ..base.engine import Engine
 from ..base.errors import InputError
-from ..calibration.replications import Calibration, NullDraws
+from ..calibration.p_values import joint_test
+from ..calibration.replications import Calibration, NullDraws, either_count
+from ..data.seasonal_means import adjustment_notes, without_seasons
 from ..data.series import Panel
-from ..data.terms import make_terms
+from ..data.terms import Terms, make_terms
 from .calibration import calibrate
 from .options import SearchOptions, search_options
 from .printed import SIZES
@@ -20,42 +27,49 @@ from .results import BreakTestResult
 METHODS = ("simulated", "bootstrap", "table")
 
 
-def _test(
-    panel: Panel,
-    options: SearchOptions,
-    verbose: bool,
-    inference: str,
-    n_sims: int,
-    sig_level: float,
-    seed: int | None,
-    engine: Engine,
-) -> BreakTestResult:
-    calibration = Calibration.checked(
-        inference, ("n_sims", n_sims), sig_level, seed, engine, METHODS
+def adjusted(panel: Panel, terms: Terms) -> Panel:
+    """Without seasonal means, and checked for collinear regressors."""
+    require_independent(panel, terms.columns)
+    return replace(panel, values=without_seasons(panel.values, terms.seasons))
+
+
+def exact_fit(panel: Panel, breaks: Iterable[int]) -> InputError:
+    dates = " and ".join(row_labels(panel.index, [rows - 1 for rows in breaks if rows]))
+    return InputError(
+        f"exact fit: with breaks after {dates}, y is a linear function of the regressors, so "
+        "there is no residual to test"
     )
+
+
+def break_test(
+    panel: Panel, options: SearchOptions, calibration: Calibration, seasons: object = None
+) -> BreakTestResult:
+    """`panel` holds y and then x. The calibration may be one that stops early."""
     if calibration.method == "table" and calibration.sig_level not in SIZES:
         raise InputError(
             f"the printed tables have sig_level 0.01, 0.05 and 0.10, not {calibration.sig_level:g}"
         )
-    terms = make_terms(panel, "ct" if options.model == 2 else "c")
-    require_independent(panel, terms.columns)
+    terms = make_terms(panel, "ct" if options.model == 2 else "c", seasons=seasons)
+    if calibration.method == "table" and terms.seasons > 1:
+        raise InputError('the printed tables do not allow for seasons; use inference="bootstrap"')
+    panel, n = adjusted(panel, terms), len(panel)
 
-    n = len(panel)
-    with engine.task("Searching", int(n * (1 - (options.breaks + 1) * options.trimm)) + 1):
+    candidates = int(n * (1 - (options.breaks + 1) * options.trimm)) + 1
+    with calibration.engine.task("Searching", candidates) as engine:
         winners, profiles = _core.search_breaks(panel.values, options, engine)
     value, first, last, _ = winners[0]
     if value == -math.inf:
-        dates = " and ".join(row_labels(panel.index, [rows - 1 for rows in (first, last) if rows]))
-        raise InputError(
-            f"exact fit: with breaks after {dates}, y is a linear function of the regressors, so "
-            "there is no residual to test"
-        )
+        raise exact_fit(panel, (first, last))
+
+    def p_value(values: Floats) -> float:
+        return joint_test(-values, -np.array([winner[0] for winner in winners]), "mean").p_value
+
     draws: NullDraws | None = None
     warnings: tuple[str, ...] = ()
     if calibration.method != "table":
         errors = fit_regimes(panel.values, options.model, (first, last)[-options.breaks :])[1]
-        draws, warnings = calibrate(panel.values, errors, options, terms, calibration)
-    result = BreakTestResult(
+        draws, warnings = calibrate(panel.values, errors, options, terms, calibration, p_value)
+    return BreakTestResult(
         panel,
         options,
         winners,
@@ -64,8 +78,11 @@ def _test(
         calibration.method,
         calibration.sig_level,
         calibration.seed,
-        warnings,
+        warnings + adjustment_notes(terms.seasons),
     )
+
+
+def _printed_if(verbose: bool, result: BreakTestResult) -> BreakTestResult:
     if verbose:
         print(result.summary())
     return result
@@ -88,6 +105,8 @@ def coint_hatemi_j(
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    n_boot: int | None = None,
+    seasons: int | None = None,
 ) -> BreakTestResult:
     """Test H0: no cointegration, against cointegration with two breaks at unknown dates.
 
@@ -108,9 +127,12 @@ def coint_hatemi_j(
         The shortest regime's share of the sample.
     verbose
         Whether to print the summary.
-    inference, n_sims
+    inference, n_sims, n_boot
         "bootstrap" copies the data's short-run dynamics and volatility, "simulated" draws Gaussian
-        random walks, each `n_sims` times. "table" is the printed values, without p-values.
+        random walks, each `n_sims` times; `n_boot` is another name for that count. "table" is the
+        printed values, without p-values.
+    seasons
+        The rows in a year, to take seasonal means out of the data and of each replication.
     sig_level
         The level of the verdict.
     seed, threads, progress
@@ -130,10 +152,13 @@ def coint_hatemi_j(
     2
     """
     panel = combine(y, x)
-    options = search_options(len(panel), len(panel.names) - 1, 2, model, bwl, ic, pmax, varm, trimm)
-    return _test(
-        panel, options, verbose, inference, n_sims, sig_level, seed, Engine(threads, progress)
+    options = search_options(
+        len(panel), len(panel.names) - 1, 2, model, bwl, ic, pmax, varm, trimm, panel.why_short
     )
+    calibration = Calibration.checked(
+        inference, either_count(n_sims, n_boot), sig_level, seed, Engine(threads, progress), METHODS
+    )
+    return _printed_if(verbose, break_test(panel, options, calibration, seasons))
 
 
 def coint_gregory_hansen(
@@ -153,12 +178,14 @@ def coint_gregory_hansen(
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    n_boot: int | None = None,
+    seasons: int | None = None,
 ) -> BreakTestResult:
     """Test H0: no cointegration, against cointegration with one break at an unknown date.
 
     Parameters
     ----------
-    y, x, model, bwl, ic, pmax, varm, trimm, verbose, inference, n_sims, sig_level
+    y, x, model, bwl, ic, pmax, varm, trimm, verbose, inference, n_sims, n_boot, seasons, sig_level
         As in `coint_hatemi_j`.
     seed, threads, progress
         The random seed (None for a fresh one), the threads (default: all cores), and whether to
@@ -177,7 +204,10 @@ def coint_gregory_hansen(
     1
     """
     panel = combine(y, x)
-    options = search_options(len(panel), len(panel.names) - 1, 1, model, bwl, ic, pmax, varm, trimm)
-    return _test(
-        panel, options, verbose, inference, n_sims, sig_level, seed, Engine(threads, progress)
+    options = search_options(
+        len(panel), len(panel.names) - 1, 1, model, bwl, ic, pmax, varm, trimm, panel.why_short
     )
+    calibration = Calibration.checked(
+        inference, either_count(n_sims, n_boot), sig_level, seed, Engine(threads, progress), METHODS
+    )
+    return _printed_if(verbose, break_test(panel, options, calibration, seasons))

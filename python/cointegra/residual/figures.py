@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,23 +22,59 @@ from .outcome import ResidualOutcome
 from .tables import TEST_NAMES
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_ROUND_DASHES = ("-", "-.", "--", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)))
+
+
+def _draw_regimes(axes: Axes, result: ResidualOutcome, title: str) -> tuple[Any, dict[str, Artist]]:
+    """The series and its fit. Returns the time axis and the legend's entries."""
+    y, x = result._panel.values[:, 0], time_axis(axes, result.index, 8)
+    fitted, edges = y - result.residuals.to_numpy(), [0, *result._break_rows(0), len(y)]
+    legend: dict[str, Artist] = {"Data": axes.plot(x, y, color=GREY)[0]}
+    for regime, (start, end) in enumerate(itertools.pairwise(edges)):
+        legend["Fit"] = axes.plot(x[start:end], fitted[start:end], color=VERMILION, linestyle="--")[
+            0
+        ]
+        if regime % 2:
+            axes.axvspan(x[start - 1], x[end - 1], color=GREY, alpha=0.12, linewidth=0)
+    set_title(axes, f"{result._panel.names[0]}, {title}", 80)
+    return x, legend
+
+
+def _draw_critical_value(
+    axes: Axes, result: ResidualOutcome, position: int, legend: dict[str, Artist]
+) -> None:
+    critical = result.critical_values
+    if critical is not None and np.isfinite(value := critical.to_numpy()[position, 1]):
+        legend["5% critical value"] = axes.axhline(
+            value, color="black", linewidth=0.9, linestyle=":"
+        )
+
+
+def plot_rounds(result: ResidualOutcome, kept: tuple[int, ...], figsize: Size | None) -> Figure:
+    """Of Maki's search, which kept these dates in turn."""
+    with panels(2, 1, figsize, 2.1, "Maki test") as (figure, (top, bottom)):
+        x, legend = _draw_regimes(top, result, "with its regimes")
+        time_axis(bottom, result.index, 8)
+        for number, (profile, rows) in enumerate(zip(result._profiles[:, 1:], kept)):
+            shown = np.where(np.isfinite(profile), profile, np.nan)
+            line = bottom.plot(x, shown, linestyle=_ROUND_DASHES[number], linewidth=1)[0]
+            bottom.plot(x[rows - 1], shown[rows - 1], "o", color=line.get_color(), markersize=4)
+            legend[f"Round {number + 1}"] = line
+        _draw_critical_value(bottom, result, 0, legend)
+        bottom.set(xlim=top.get_xlim(), ylabel="ADF")
+        set_title(bottom, "Statistic by the next break's date; a dot marks the date kept", 80)
+        legend_below(figure, list(legend.values()), list(legend))
+    return figure
 
 
 def plot_breaks(result: ResidualOutcome, figsize: Size | None = None) -> Figure:
-    y, count, critical = result._panel.values[:, 0], result._options.breaks, result.critical_values
-    fitted, edges = y - result.residuals.to_numpy(), [0, *result._break_rows(0), len(y)]
+    count = result._options.breaks
     with panels(4, 1, figsize, 1.55, TEST_NAMES[count]) as (figure, (top, *lower)):
-        x = time_axis(top, result.index, 8)
-        legend = {"Data": top.plot(x, y, color=GREY)[0]}
-        for regime, (start, end) in enumerate(itertools.pairwise(edges)):
-            legend["Fit"] = top.plot(
-                x[start:end], fitted[start:end], color=VERMILION, linestyle="--"
-            )[0]
-            if regime % 2:
-                top.axvspan(x[start - 1], x[end - 1], color=GREY, alpha=0.12, linewidth=0)
-        set_title(top, f"{result._panel.names[0]}, with the regimes at the ADF breaks", 80)
-
+        x, legend = _draw_regimes(top, result, "with the regimes at the ADF breaks")
         for position, (axes, name) in enumerate(zip(lower, result.statistics.index)):
             time_axis(axes, result.index, 8)
             curves = zip(
@@ -56,10 +92,7 @@ def plot_breaks(result: ResidualOutcome, figsize: Size | None = None) -> Figure:
                     linestyle=dashes,
                 )[0]
                 axes.plot(x[rows - 1], profile[rows - 1], "o", color=colour, markersize=4)
-            if critical is not None and np.isfinite(value := critical.to_numpy()[position, 1]):
-                legend["5% critical value"] = axes.axhline(
-                    value, color="black", linewidth=0.9, linestyle=":"
-                )
+            _draw_critical_value(axes, result, position, legend)
             axes.set(xlim=top.get_xlim(), ylabel=name)
         set_title(
             lower[0],

@@ -37,7 +37,9 @@ class HatemiJTest:
         varm: int = 1,
         trimm: float = 0.1,
     ) -> None:
-        panel, self._data = combine(y, x), (y, x)
+        panel = combine(y, x)
+        # Copies, so that the caller's later changes to the arrays do not reach `fit`.
+        self._data = panel.select([0]), panel.select(list(range(1, len(panel.names))))
         self.y, self.x = panel.values[:, 0], panel.values[:, 1:]
         self.n, self.k = self.x.shape
         options = search_options(self.n, self.k, 2, model, bwl, ic, pmax, varm, trimm)

@@ -16,12 +16,12 @@ MODEL_NAMES = ("C (Level shift)", "C/T (Level shift with trend)", "C/S (Regime s
 MAX_REGRESSORS = 20
 # By the number of breaks.
 MAX_ROWS = {1: 200_000, 2: 20_000}
-_MAX_LAG = 100
+MAX_LAG = 100
 # The `ic` that takes `pmax` lags without a choice.
 FIXED_LAG = 4
 
 
-def _rounded(value: float) -> int:
+def rounded(value: float) -> int:
     """Halves round up, also where binary arithmetic leaves the value just short of one."""
     return math.floor(value + 0.5 + 1e-9)
 
@@ -51,8 +51,32 @@ def _model_number(model: object) -> int:
 
 def _bandwidth(n: int, bwl: object) -> float:
     if bwl is None:
-        return float(_rounded(4 * (n / 100) ** (2 / 9)))
+        return float(rounded(4 * (n / 100) ** (2 / 9)))
     return number("bwl", bwl, -1e-300, max(n / 2, 1))
+
+
+def require_room(n: int, k: int, lags: tuple[str, int], why_short: str) -> None:
+    """`lags` is the argument's name and its value."""
+    if k > MAX_REGRESSORS:
+        raise InputError(f"the break tests take at most {MAX_REGRESSORS} regressors, not {k}")
+    if n < k + 12:
+        raise InputError(
+            f"too few rows: {k} regressors need at least {k + 12}, and the data have {n}{why_short}"
+        )
+    if n < 2 * lags[1] + 10:
+        raise InputError(
+            f"{lags[0]} = {lags[1]} is too large for {n} rows; use at most {(n - 10) // 2}"
+            + why_short
+        )
+
+
+def require_regimes(n: int, trimm: float, shortest: int, needed: int) -> None:
+    if shortest < needed:
+        raise InputError(
+            f"trimm = {trimm:g} leaves too few rows in a regime: {shortest}, where this "
+            f"model needs {needed}; raise trimm to {math.ceil(100 * needed / n) / 100:g} or use a "
+            "longer sample"
+        )
 
 
 def search_options(
@@ -65,6 +89,7 @@ def search_options(
     pmax: object,
     varm: object,
     trimm: object,
+    why_short: str = "",
 ) -> SearchOptions:
     """Options that a sample of n rows and k regressors can carry."""
     count = whole_number("breaks", breaks, 1, 2)
@@ -73,42 +98,34 @@ def search_options(
             f"the search for {('one break', 'two breaks')[count - 1]} takes at most "
             f"{MAX_ROWS[count]:,} rows, not {n:,}; use a shorter sample or a lower frequency"
         )
-    if k > MAX_REGRESSORS:
-        raise InputError(f"the break tests take at most {MAX_REGRESSORS} regressors, not {k}")
     options = SearchOptions(
         count,
         _model_number(model),
         _bandwidth(n, bwl),
         whole_number("ic", ic, 1, 3),
-        whole_number("pmax", pmax, 0, _MAX_LAG),
+        whole_number("pmax", pmax, 0, MAX_LAG),
         whole_number("varm", varm, 1, 7),
         number("trimm", trimm, 0, 1),
     )
-    if n < k + 12:
-        raise InputError(
-            f"too few rows: {k} regressors need at least {k + 12}, and the data have {n}"
-        )
-    if n < 2 * options.pmax + 10:
-        raise InputError(
-            f"pmax = {options.pmax} is too large for {n} rows; use at most {(n - 10) // 2}"
-        )
-    first, last = _rounded(options.trimm * n), _rounded((1 - options.trimm) * n)
+    require_room(n, k, ("pmax", options.pmax), why_short)
+    first, last = rounded(options.trimm * n), rounded((1 - options.trimm) * n)
     if count * first > last:
         raise InputError(
             f"trimm = {options.trimm:g} leaves no candidate; it must be below 1/{count + 1}"
         )
-    needed = options.shortest_regime_needed(k)
-    if (shortest := min(first, n - last)) < needed:
-        raise InputError(
-            f"trimm = {options.trimm:g} leaves too few rows in a regime: {shortest}, where this "
-            f"model needs {needed}; raise trimm to {math.ceil(100 * needed / n) / 100:g} or use a "
-            "longer sample"
-        )
+    require_regimes(n, options.trimm, min(first, n - last), options.shortest_regime_needed(k))
     return options
 
 
 def stable_options(
-    n: int, k: int, terms: int, lags: object, max_lags: object, bwl: object, varm: object
+    n: int,
+    k: int,
+    terms: int,
+    lags: object,
+    max_lags: object,
+    bwl: object,
+    varm: object,
+    why_short: str = "",
 ) -> SearchOptions:
     """The options of the test without a break: `lags`, or else AIC's choice up to `max_lags`."""
     if k > MAX_REGRESSORS:
@@ -116,10 +133,10 @@ def stable_options(
     if n < k + terms + 12:
         raise InputError(
             f"too few rows: {k} regressors and these terms need at least {k + terms + 12}, and "
-            f"the data have {n}"
+            f"the data have {n}{why_short}"
         )
-    most = min(_MAX_LAG, (n - 10) // 2)
-    longest = min(most, whole_number("max_lags", max_lags, 0, _MAX_LAG))
+    most = min(MAX_LAG, (n - 10) // 2)
+    longest = min(most, whole_number("max_lags", max_lags, 0, MAX_LAG))
     return SearchOptions(
         0,
         1,
