@@ -21,7 +21,8 @@ def descend(changes, level, terms, most, cutoff):
         tested = inverse[-lag - 1 :]
         ratios = tested @ changes[lag:] / np.sqrt(variance * (tested**2).sum(axis=1))
         if lag == 0 or abs(ratios[-1]) > cutoff:
-            return ratios[0], lag
+            break
+    return ratios[0], lag
 
 
 def zivot_andrews(y, slope, dates, most, cutoff, terms=None):

@@ -87,7 +87,8 @@ def test_the_result_in_every_form():
 def test_the_command_equals_the_call(tmp_path, capsys):
     US.to_csv(path := tmp_path / "us.csv")
     line = f"breaks {path} --y realcons --x realdpi --maki --n-boot 19 --format json".split()
-    assert not main([*line, *["--breaks", "2", "--model", "0", "--max-lags", "3", "--trimm", "0.2", "--seasons", "4"]])
+    flags = ["--breaks=2", "--model=0", "--max-lags=3", "--trimm=0.2", "--seasons=4"]
+    assert not main([*line, *flags])
     found = json.loads(capsys.readouterr().out)
     result = coint_maki(*US.to_numpy().T, 2, 0, max_lags=3, trimm=0.2, n_boot=19, seasons=4)
     assert (found["stat"], found["p_value"]) == pytest.approx((result.stat, result.p_value))

@@ -104,7 +104,8 @@ def short_samples():
 
 def annual():
     if not REAL.exists():
-        return print("the real series are in ../shared, which is absent")
+        print("the real series are in ../shared, which is absent")
+        return
     sys.path.append(str(REAL))
     from cases import NULLS
 

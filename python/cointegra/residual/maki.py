@@ -14,16 +14,22 @@ from .. import _core
 from ..base.checks import Floats, number, whole_number
 from ..base.dates import span_label
 from ..base.engine import Engine
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from ..base.pickles import stored
-from ..calibration.null_model import fitted_walks
 from ..calibration.process import Gaussian, Wild
-from ..calibration.replications import Calibration, Kernel, calibration_lengths, describe_draws
+from ..calibration.replications import (
+    Calibration,
+    Kernel,
+    NullDraws,
+    calibration_lengths,
+    describe_draws,
+)
 from ..data.seasonal_means import adjustment_notes
 from ..data.series import Panel
 from ..data.terms import Terms, make_terms
 from ..document.content import Column, Document, Table, fixed, p_value_text, percent
 from ..document.result import Result
+from ..unit_roots.null_laws import few_shocks_note, walks_like
 from . import figures, tables
 from .breaks import adjusted, exact_fit
 from .long_run import LongRunResult, estimate_long_run
@@ -204,6 +210,30 @@ def _checked_options(
     return options
 
 
+def _draws(
+    data: Floats,
+    errors: Floats,
+    options: MakiOptions,
+    trimm: float,
+    terms: Terms,
+    calibration: Calibration,
+) -> tuple[NullDraws, tuple[str, ...]]:
+    """With any warning about them. `errors` are the residuals at the dates that were kept."""
+
+    def statistic(process: Gaussian | Wild) -> Kernel:
+        resized = options._replace(gap=rounded(trimm * process.rows))
+        return functools.partial(_core.simulate_maki, process, resized, terms.seasons)
+
+    # Shorter walks must still be long beside the lags, and their regimes beside the coefficients.
+    rows, series = data.shape
+    half = max(_HALF_LENGTH, 10 * options.max_lags, 3 * (len(terms) + series) / trimm)
+    lengths = (rows,) if trimm > 0.49 else calibration_lengths(rows, 100 * math.ceil(half / 100))
+    if (walks := walks_like(data, errors, terms, keeps_outliers=False)) is not None:
+        return calibration.bootstrapped(walks.process, lengths, statistic), ()
+    warn(text := few_shocks_note("these series"))
+    return calibration.simulated(None, Gaussian(rows, series), lengths, statistic), (text,)
+
+
 def coint_maki(
     y: object,
     x: object,
@@ -269,21 +299,9 @@ def coint_maki(
         (value, lag, dates, kept), profiles = _core.search_maki(panel.values, options, engine)
     if value == -math.inf:
         raise exact_fit(panel, sorted(dates))
-
-    def statistic(process: Gaussian | Wild) -> Kernel:
-        resized = options._replace(gap=rounded(share * process.rows))
-        return functools.partial(_core.simulate_maki, process, resized, terms.seasons)
-
     errors = _fit(panel.values, options.model, tuple(sorted(kept)))[1]
-    coefficients = len(terms) + len(panel.names)
-    half = max(_HALF_LENGTH, 10 * options.max_lags, math.ceil(3 * coefficients / share))
-    lengths = (
-        (len(panel),) if share > 0.49 else calibration_lengths(len(panel), -(-half // 100) * 100)
-    )
-    draws = calibration.bootstrapped(
-        fitted_walks(panel.values, errors, terms.columns), lengths, statistic
-    )
-    notes = adjustment_notes(terms.seasons)
+    draws, notes = _draws(panel.values, errors, options, share, terms, calibration)
+    notes += adjustment_notes(terms.seasons)
     if len(kept) < options.breaks:
         notes += (
             f"The trimming left room for only {len(kept)} of the {options.breaks} breaks; lower "

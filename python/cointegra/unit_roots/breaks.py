@@ -13,8 +13,6 @@ import pandas as pd
 from .. import _core
 from ..base.checks import Floats, number, whole_number
 from ..base.errors import InputError, warn
-from ..calibration.assumptions import departures
-from ..calibration.null_model import fitted_walks
 from ..calibration.p_values import upper_p_values
 from ..calibration.process import Gaussian, Wild
 from ..calibration.replications import Calibration, Kernel, NullDraws, calibration_lengths
@@ -22,6 +20,7 @@ from ..data.seasonal_means import adjustment_notes
 from ..data.series import Panel
 from ..data.terms import Terms
 from .break_statistics import Search, statistic_at
+from .null_laws import Walks, departs, departure_warning, few_shocks_note, walks_like
 
 BREAK_TESTS = {"za": "Zivot-Andrews", "ls": "Lee-Strazicich"}
 _TRIMMING = {"za": 0.15, "ls": 0.10}
@@ -180,28 +179,52 @@ def _lengths(rows: int, settings: _Settings) -> tuple[int, ...]:
     return (rows,) if settings.trimm > 0.49 else calibration_lengths(rows, half)
 
 
+def _walks_with_breaks(
+    u: Floats, settings: _Settings, dates: list[int], keeps_outliers: bool
+) -> tuple[Walks | None, _Kink]:
+    """A jump stays in the bootstrap as an outlier or a large shock. A kink has to be put back."""
+    rows, terms = len(u), settings.terms
+    kink = _evident_kink(u, settings.search(rows)) if settings.slope else _Kink()
+    trend = np.hstack([terms.columns, _broken_trend(rows, dates, settings.slope)])
+    errors, walk = u - trend @ np.linalg.lstsq(trend, u)[0], u - kink.path(rows)
+    walks = walks_like(walk[:, None], errors, terms, keeps_outliers)
+    if walks is None:
+        return None, _Kink()
+    # The fitted walks are in units of their typical change.
+    changes = np.diff(walk)
+    typical = changes if walks.offsets is None else changes[np.diff(walks.offsets[:, 0]) == 0]
+    return walks, kink._replace(size=kink.size / typical.std())
+
+
 def _draws(
-    u: Floats, settings: _Settings, value: float, dates: list[int], calibration: Calibration
-) -> NullDraws:
-    """A jump stays in the wild bootstrap by itself, as a large shock. A kink has to be put back."""
-    rows, terms, lengths = len(u), settings.terms, _lengths(len(u), settings)
-    keeps_kink = settings.slope and calibration.method == "bootstrap"
-    kink = _evident_kink(u, settings.search(rows)) if keeps_kink else _Kink()
+    u: Floats,
+    label: str,
+    settings: _Settings,
+    found: tuple[float, list[int]],
+    calibration: Calibration,
+) -> tuple[NullDraws, list[str]]:
+    """With any warning about them. `found` is the statistic and its dates."""
+    lengths, (value, dates) = _lengths(len(u), settings), found
+    walks, kink = None, _Kink()
+    if calibration.method == "bootstrap":
+        walks, kink = _walks_with_breaks(u, settings, dates, len(lengths) == 1)
 
     def statistic(process: Gaussian | Wild) -> Kernel:
-        search, path = settings.search(process.rows), kink.path(process.rows)
-        return functools.partial(_core.simulate_root, process, search, path)
+        path = kink.path(process.rows)
+        if walks is not None and walks.offsets is not None:
+            path += walks.offsets[:, 0]
+        return functools.partial(_core.simulate_root, process, settings.search(process.rows), path)
 
+    if walks is not None:
+        p_value = functools.partial(_p_value, value)
+        return calibration.bootstrapped(walks.process, lengths, statistic, p_value), []
+    warnings = [few_shocks_note(label)]
     if calibration.method == "simulated":
-        key = terms.key and ["unit root with breaks", settings[:-1], terms.key]
-        return calibration.simulated(key, Gaussian(rows, 1), lengths, statistic)
-    trend = np.hstack([terms.columns, _broken_trend(rows, dates, settings.slope)])
-    errors = u - trend @ np.linalg.lstsq(trend, u)[0]
-    # The fitted walks are in units of their typical change.
-    walk = u - kink.path(rows)
-    kink = kink._replace(size=kink.size / np.diff(walk).std())
-    walks = fitted_walks(walk[:, None], errors, terms.columns)
-    return calibration.bootstrapped(walks, lengths, statistic, functools.partial(_p_value, value))
+        kind = int(departs(*_core.measure_departures(u[:, None], u), 1))
+        warnings = [departure_warning(label, kind)] if kind else []
+    terms_key = settings.terms.key
+    key = terms_key and ["unit root with breaks", settings[:-1], terms_key]
+    return calibration.simulated(key, Gaussian(len(u), 1), lengths, statistic), warnings
 
 
 def _p_value(value: float, draws: Floats) -> float:
@@ -240,14 +263,13 @@ def break_table(
                 "past, so there is nothing to test; leave it out"
             )
         value = statistic_at(u, search, dates, order)
-        draws = _draws(u, settings, value, dates, calibration)
+        draws, warnings = _draws(u, label, settings, (value, dates), calibration)
         critical = draws.critical_values((0.01, 0.05, 0.10))[0]
         ends = [index[date - 1] for date in dates]
         records.append([value, _p_value(value, draws.values), order, *critical, *ends])
-        notes += draws.notes(rows)
-        if calibration.method == "simulated" and (text := departures(u[:, None], u)):
-            notes.append(text.replace("these series", label))
-            warn(notes[-1])
+        notes += draws.notes(rows) + warnings
+        for text in warnings:
+            warn(text)
     columns = ["stat", "p_value", "lags", "cv_1", "cv_5", "cv_10"]
     columns += [f"break_{number}" for number in range(1, settings.breaks + 1)]
     return pd.DataFrame(records, pd.Index(panel.names, name="series"), columns), notes
