@@ -140,7 +140,7 @@ def test_a_seasonal_pattern_is_noted_until_it_is_given(danish):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("rows", [150, 2_100])
+@pytest.mark.parametrize("rows", [150, 600])
 def test_a_frame_gets_what_each_series_gets_alone(rows):
     data = np.hstack(
         [sample(np.random.default_rng(6), name, rows, 2) for name in ("AR", "MA", "t(3)")]

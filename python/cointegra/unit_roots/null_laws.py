@@ -23,7 +23,7 @@ from .statistics import Statistic, make_statistic
 
 # Beyond this many rows the choice of lags no longer moves the law, and costs far more than the
 # statistic, so the replications keep the data's.
-LONGEST_WITH_CHOICE = 2_000
+LONGEST_WITH_CHOICE = 500
 # k shocks have 2^(k-1) patterns of signs, so with fewer the critical values coincide.
 _FEWEST_SHOCKS = 10
 # A shock is nothing when it is this small beside the largest.
