@@ -165,3 +165,17 @@ def test_the_commands_take_seasons_dummies_and_either_count(danish, tmp_path, ca
         table = "table" if "table" in expected else "statistics"
         assert found[table] == [pytest.approx(record) for record in expected[table]]
         assert "39 wild" in result.summary() and "4 seasons, d" in result.summary()
+
+
+def test_each_option_is_honoured_or_refused():
+    y = sample(np.random.default_rng(7), "MA", 200, 1)
+    lags = [ci.unit_root(y, max_lags=most, n_boot=19).table["lags"].iloc[0] for most in (None, 1)]
+    assert lags[0] > lags[1] == 1
+    for name, options in (
+        ("max_lags", {"test": "pp"}),
+        ("max_lags", {"lags": 1}),
+        ("breaks", {}),
+        ("trimm", {}),
+    ):
+        with pytest.raises(ci.InputError, match=f"^{name}"):
+            ci.unit_root(y, **options, **{name: 0.2 if name == "trimm" else 2})

@@ -7,8 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ..calibration.replications import METHODS
-from ..unit_roots.statistics import TESTS
-from ..unit_roots.testing import TRENDS, unit_root
+from ..unit_roots.testing import NAMES, TRENDS, unit_root
 from .arguments import (
     Arguments,
     Parser,
@@ -24,7 +23,8 @@ from .output import add_output, destination, emit_result
 
 EXAMPLES = """examples:
   cointegra unit-root danish.csv
-  cointegra unit-root us_macro.csv --columns realgdp --log --test dfgls --trend ct"""
+  cointegra unit-root us_macro.csv --columns realgdp --log --test dfgls --trend ct
+  cointegra unit-root us_macro.csv --columns unemp --test ls --breaks 2"""
 
 
 def add_further_terms(group: Any) -> None:
@@ -43,9 +43,12 @@ def read_with_exog(file: DataFile, columns: list[str]) -> tuple[pd.DataFrame, pd
 def configure(parser: Parser) -> None:
     add_data(parser)
     test, group = unit_root, parser.add_argument_group("test")
-    add_keyword(group, test, "test", "the statistic", choices=TESTS, type=str.lower)
+    add_keyword(group, test, "test", "the statistic", choices=NAMES, type=str.lower)
     add_keyword(group, test, "trend", "none, a constant, or a trend too", choices=TRENDS)
     add_keyword(group, test, "lags", "the lags, or the bandwidth of pp and kpss", type=int)
+    add_keyword(group, test, "max_lags", "the most that may be chosen", type=int, metavar="P")
+    add_keyword(group, test, "breaks", "for za and ls: 1, or 2 with ls", type=int)
+    add_keyword(group, test, "trimm", "for za and ls: the share at each end", type=float)
     add_keyword(group, test, "n", "Fourier frequencies", type=int)
     add_further_terms(group)
     add_keyword(group, test, "inference", "the null law", choices=METHODS, type=str.lower)
@@ -57,7 +60,7 @@ def configure(parser: Parser) -> None:
 
 def run(arguments: Arguments) -> None:
     path, file = destination(arguments), DataFile(arguments)
-    names = "test trend lags n seasons inference n_boot sig_level"
+    names = "test trend lags max_lags breaks trimm n seasons inference n_boot sig_level"
     options = keywords(arguments, *names.split()) | engine_keywords(arguments)
     data, exog = read_with_exog(file, file.names(arguments.columns))
     emit_result(unit_root(data, exog=exog, **options), arguments, path)

@@ -62,7 +62,7 @@ def rough_seconds(n: int, k: int, options: SearchOptions, count: int) -> float:
 def _statistic(options: SearchOptions, terms: Terms, offsets: Floats | None = None) -> Statistic:
     def kernel(process: Gaussian | Wild) -> Kernel:
         if options.breaks:
-            return functools.partial(_core.simulate_breaks, process, options)
+            return functools.partial(_core.simulate_breaks, process, options, seasons=terms.seasons)
         basis = basis_of(terms.resized(process.rows))
         return functools.partial(_core.simulate_test, process, (options, basis), offsets=offsets)
 

@@ -109,11 +109,7 @@ def coint_engle_granger(
     panel, exog = with_exog(combine(y, x), exog, "y")
     terms = make_terms(panel, trend, n, seasons, exog, argument="y")
     rows, k = len(panel), len(panel.names) - 1
-    try:
-        options = stable_options(rows, k, len(terms), lags, max_lags, bwl, varm)
-    except InputError as error:
-        short = str(error).startswith("too few rows")
-        raise InputError(f"{error}{panel.why_short * short}") from None
+    options = stable_options(rows, k, len(terms), lags, max_lags, bwl, varm, panel.why_short)
     calibration = Calibration.checked(
         inference, either_count(n_sims, n_boot), sig_level, seed, Engine(threads, progress)
     )

@@ -146,12 +146,11 @@ class ResidualOutcome(ABC):
         return bool(self.cointegrated) and looks_stationary(y, self._regression_terms, calibration)
 
     def _about_the_terms(self) -> list[str]:
-        """Only the test without a break takes seasons and dummies."""
+        """Only the test without a break takes dummies, and keeps a dip in its bootstrap."""
         panel, terms = self._panel, self._regression_terms
+        notes = seasonal_notes(panel, terms)
         if not self._options.breaks:
-            withstood = self.inference == "bootstrap"
-            return seasonal_notes(panel, terms) + dip_notes(panel, terms, withstood)
-        notes = seasonal_notes(panel, terms, "adjust the series first")
+            return notes + dip_notes(panel, terms, self.inference == "bootstrap")
         if self.cointegrated:
             notes += dip_notes(panel, terms, False, "see whether it does so without those rows")
         return notes

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..base.checks import Floats
-from ..base.dates import span_label
+from ..base.dates import row_labels, span_label
 from ..base.pickles import stored
 from ..calibration.replications import describe_draws
 from ..data.clock import Clock
@@ -29,10 +29,12 @@ from ..document.content import (
     records_of,
 )
 from ..document.result import Result
+from .breaks import BREAK_TESTS, describe_break_terms
 from .statistics import TESTS
 
 SIZES = (0.01, 0.05, 0.10)
 _COLUMNS = pd.Index(["stat", "p_value", "lags", "cv_1", "cv_5", "cv_10"])
+_BREAK_COLUMNS = ["break_1", "break_2"]
 _REAL_COLUMNS, _WHOLE_COLUMNS = np.array([0, 1, 3, 4, 5]), np.array([2])
 # From pandas 3 on. Its usual constructor takes longer than the test.
 _from_blocks = getattr(getattr(pd.api, "internals", None), "create_dataframe_from_blocks", None)
@@ -81,9 +83,18 @@ class UnitRootResult(Result):
         """Reasons to doubt the result, as the summary prints them."""
         notes = [*self._notes, *seasonal_notes(self._panel, self._terms)]
         if self.test != "kpss":
-            withstood = self.inference == "bootstrap" and self.test in TESTS
-            notes += dip_notes(self._panel, self._terms, withstood)
+            remedy = "see whether the result holds without those rows" * (self.test == "ls")
+            notes += dip_notes(self._panel, self._terms, self.inference == "bootstrap", remedy)
         return notes
+
+    def _records(self) -> list[dict[str, Any]]:
+        """With the dates of any breaks as people write them."""
+        table, index = self.table.reset_index(), self._panel.index
+        for column in table.columns.intersection(_BREAK_COLUMNS):
+            labels = range(1, len(self._panel) + 1) if index is None else index
+            row_of = {label: row for row, label in enumerate(labels)}
+            table[column] = row_labels(index, [row_of[label] for label in table[column]])
+        return records_of(table)
 
     def _document(self) -> Document:
         rejected, level = self.table["p_value"] <= self.sig_level, percent(self.sig_level)
@@ -94,6 +105,11 @@ class UnitRootResult(Result):
             Column("lags", "Bandwidth" if self.test in ("pp", "kpss") else "Lags", str),
             *(Column(f"cv_{size}", f"{size}% cv", fixed(3)) for size in (1, 5, 10)),
             Column("p_value", "p-value", p_value_text),
+            *(
+                Column(key, f"End of regime {number}", str)
+                for number, key in enumerate(_BREAK_COLUMNS, 1)
+                if key in self.table
+            ),
         ]
         parts = [
             f"{outcome} for {listed(list(names))}"
@@ -103,12 +119,14 @@ class UnitRootResult(Result):
             )
             if len(names)
         ]
-        rows = len(self._panel)
+        rows, terms = len(self._panel), self._terms.describe()
+        if self.test in BREAK_TESTS:
+            terms = describe_break_terms(self.test, self._terms, self.table)
         return Document(
-            f"{TESTS[self.test]} test",
+            f"{(TESTS | BREAK_TESTS)[self.test]} test",
             [
                 ("Sample", f"{span_label(self._panel.index, 0, rows - 1)} (n = {rows})"),
-                ("Terms", self._terms.describe()),
+                ("Terms", terms),
                 ("Inference", describe_draws(self.inference, self.n_boot, self.seed)),
             ],
             [
@@ -116,7 +134,7 @@ class UnitRootResult(Result):
                     "table",
                     f"H0: {null}",
                     columns,
-                    records_of(self.table.reset_index()),
+                    self._records(),
                     f"* rejected at {level}." * bool(rejected.any()),
                     rejected.tolist(),
                 )

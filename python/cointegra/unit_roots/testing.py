@@ -14,6 +14,7 @@ from ..data.series import Panel, as_panel
 from ..data.terms import Terms, make_terms, with_exog
 from ..reading.names import listing
 from . import null_laws
+from .breaks import BREAK_TESTS, break_table
 from .orders import FEWEST_ROWS, has_two_unit_roots, looks_stationary, orders_of
 from .results import SIZES, UnitRootResult, as_table
 from .statistics import TESTS, Statistic, make_statistic, most_lags
@@ -21,6 +22,7 @@ from .statistics import TESTS, Statistic, make_statistic, most_lags
 __all__ = ["has_two_unit_roots", "integration_order", "looks_stationary", "orders_of", "unit_root"]
 
 TRENDS = ("n", "c", "ct")
+NAMES = (*TESTS, *BREAK_TESTS)
 _MAX_LAGS = 500
 _MOST_NAMED = 10
 _KPSS_NOTE = (
@@ -48,6 +50,17 @@ def checked_lags(name: str, lags: object, terms: Terms, covariates: int = 0) -> 
         return None
     most = min(_MAX_LAGS, most_lags(name, terms.clock.rows, len(terms) + covariates))
     return whole_number("lags", lags, 0, most)
+
+
+def _checked_statistic(name: str, terms: Terms, lags: object, max_lags: object) -> Statistic:
+    test = make_statistic(name, terms, checked_lags(name, lags, terms))
+    if max_lags is None:
+        return test
+    if test.penalty is None:
+        cause = f"{TESTS[name]} chooses no lags" if lags is None else "lags fixes them"
+        raise InputError(f"max_lags limits the choice of lags, but {cause}; leave it out")
+    most = min(_MAX_LAGS, most_lags(name, terms.clock.rows, len(terms)))
+    return test._replace(lags=whole_number("max_lags", max_lags, 0, most))
 
 
 def _inferences(name: str, draws: NullDraws, observed: Floats) -> Floats:
@@ -97,9 +110,9 @@ def _by_bootstrap(
 
 
 def _table(
-    name: str, panel: Panel, terms: Terms, lags: int | None, calibration: Calibration
+    test: Statistic, panel: Panel, terms: Terms, calibration: Calibration
 ) -> tuple[pd.DataFrame, list[str]]:
-    test, simulated = make_statistic(name, terms, lags), calibration.method == "simulated"
+    simulated = calibration.method == "simulated"
     found = null_laws.observe(test, panel.values, calibration, simulated)
     if (exact := np.isnan(found[:, 0])).any():
         raise InputError(
@@ -126,6 +139,9 @@ def unit_root(
     progress: bool | None = None,
     seasons: int | None = None,
     exog: object = None,
+    max_lags: int | None = None,
+    breaks: int = 1,
+    trimm: float | None = None,
 ) -> UnitRootResult:
     """Test each series for a unit root.
 
@@ -138,12 +154,17 @@ def unit_root(
     data
         An array, or a pandas or Polars frame, with a column per series and rows in time order.
     test
-        "adf", "dfgls", "pp" (Phillips and Perron's Zt) or "kpss".
+        "adf", "dfgls", "pp" (Phillips and Perron's Zt) or "kpss"; or, with breaks at unknown dates,
+        "za" (Zivot and Andrews) or "ls" (Lee and Strazicich).
     trend, n
-        "n" (no terms), "c" (a constant) or "ct" (and a trend), and the Fourier frequencies.
-    lags
-        The lagged differences, by default AIC's choice; for "pp" and "kpss", the Newey-West
-        bandwidth, by default Schwert's.
+        "n" (no terms), "c" (a constant) or "ct" (and a trend), and the Fourier frequencies. For
+        "za" and "ls", "c" breaks the level of a trend, and "ct" its level and its slope.
+    lags, max_lags
+        The lagged differences, or else the most that AIC may choose; "za" and "ls" take the last
+        significant one. For "pp" and "kpss", the Newey-West bandwidth, by default Schwert's.
+    breaks, trimm
+        For "za" and "ls": the breaks (2 only for "ls"), and the share of the rows at each end that
+        has none, by default 0.15 and 0.10.
     seasons, exog
         Further terms: centred dummies for this many seasons, and columns such as impulse dummies.
         They act on the level, so adding any multiple of them to a series changes nothing.
@@ -159,7 +180,8 @@ def unit_root(
     Returns
     -------
     UnitRootResult
-        `table` has a row per series: `stat`, `p_value`, `lags` and the critical values.
+        `table` has a row per series: `stat`, `p_value`, `lags`, the critical values, and the last
+        date before any break.
 
     Examples
     --------
@@ -167,12 +189,19 @@ def unit_root(
     >>> bool(ci.unit_root(rates).table["p_value"].min() > 0.05)
     True
     """
-    name = choice("test", test, tuple(TESTS))
+    name = choice("test", test, NAMES)
     calibration = Calibration.checked(
         inference, ("n_boot", n_boot), sig_level, seed, Engine(threads, progress)
     )
     panel, terms = checked_terms(as_panel(data), trend, n, seasons, exog)
-    table, notes = _table(name, panel, terms, checked_lags(name, lags, terms), calibration)
+    if name in BREAK_TESTS:
+        table, notes = break_table(panel, terms, name, lags, max_lags, breaks, trimm, calibration)
+    elif trimm is not None or whole_number("breaks", breaks, 1, 2) > 1:
+        option = "breaks" if trimm is None else "trimm"
+        raise InputError(f'{option} needs test="za" or "ls"; {TESTS[name]} has no break')
+    else:
+        statistic = _checked_statistic(name, terms, lags, max_lags)
+        table, notes = _table(statistic, panel, terms, calibration)
     return UnitRootResult(
         table,
         name,
