@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..base.checks import Floats
 from ..base.linalg import r_factor, r_factors
 from . import tuning
+from .volatility import row_weights as row_weights
 
 
 def schwert_lags(rows: int) -> int:
@@ -26,41 +27,71 @@ def lags_of(values: Floats, count: int) -> Floats:
     return lags
 
 
-def row_weights(changes: Floats) -> Floats:
-    """One over the local volatility. Unweighted criteria take a loud stretch for dynamics."""
-    rows = len(changes)
-    squares = (np.linalg.qr(changes - changes.mean(axis=0))[0] ** 2).sum(axis=1)
-    # Three moving averages make a nearly Gaussian kernel, at a cost that ignores its width.
-    reach = min(round(rows**0.6 / 2), rows - 1)
-    for _ in range(3):
-        mirrored = [[0], squares[:reach][::-1], squares, squares[::-1][:reach]]
-        sums = np.concatenate(mirrored).cumsum()
-        squares = sums[2 * reach + 1 :] - sums[:rows]
-    weights: Floats = np.maximum(squares / squares.mean(), 0.01)[:, None] ** -0.5
-    return weights
-
-
 def _factor(matrix: Floats) -> Floats:
     return r_factor(np.vstack([matrix, tuning.RIDGE * np.eye(matrix.shape[1])]))
 
 
-def var_order(given: Floats, past: Floats, changes: Floats) -> int:
-    """By AIC, beside the `given` columns. `past` is indexed by row, lag and series."""
+def _moving_average_lags(count: int) -> Floats:
+    """A row for each θ of a grid: the first autoregressive coefficients of e_t + θe_{t-1}."""
+    grid = np.linspace(-tuning.LARGEST_MOVING_AVERAGE, tuning.LARGEST_MOVING_AVERAGE, 33)
+    lags: Floats = -((-grid[:, None]) ** np.arange(1, count + 1))
+    return lags
+
+
+def _common_fits(triangle: Floats, series: int) -> tuple[Floats, Floats]:
+    """The sums of squares and the coefficients of autoregressions of each order, and last of the
+    best moving average. `triangle` holds a block of columns for each lag, and then the changes."""
+    blocks = triangle.reshape(len(triangle), -1, series)
+    whitened = blocks @ np.linalg.inv(_factor(blocks[:, -1]))
+    stacked = _factor(whitened.transpose(0, 2, 1).reshape(-1, blocks.shape[1]))
+    lags, outcome, count = stacked[:, :-1], stacked[:, -1], len(stacked) - 1
+    nested = (np.linalg.inv(lags[:-1]) * outcome[:-1]).cumsum(axis=1).T
+    averages = _moving_average_lags(count)
+    candidates = np.vstack([np.zeros(count), nested, averages])
+    squares = ((outcome - candidates @ lags.T) ** 2).sum(axis=1)
+    kept = [*range(count + 1), count + 1 + squares[count + 1 :].argmin()]
+    return squares[kept], candidates[kept]
+
+
+def common_lags(
+    given: Floats, tested: Floats, past: Floats, changes: Floats, doubt: float
+) -> Floats:
+    """The coefficients of an autoregression, or of a moving average, that every series shares.
+
+    All the series pay for them, so they show in samples that are too short for any equation's own
+    lags. They are chosen beside `tested`, and fitted without it. `past` is indexed by row, lag and
+    series.
+    """
+    (rows, count, series), beside = past.shape, given.shape[1] + tested.shape[1]
+    triangle = _factor(np.hstack([given, tested, past.reshape(rows, -1), changes]))[:, beside:]
+    misfit = (rows - beside) * series * np.log(_common_fits(triangle[beside:], series)[0])
+    first = tuning.FIRST_COMMON_LAG + doubt
+    penalties = np.array([0, *(first + 2 * np.arange(count)), first])
+    coefficients = _common_fits(triangle[given.shape[1] :], series)[1]
+    chosen: Floats = coefficients[(misfit + penalties).argmin()]
+    return chosen
+
+
+def var_order(
+    given: Floats, past: Floats, changes: Floats, penalty: float = 2, doubt: float = 0.0
+) -> int:
+    """By AIC, or with another penalty per coefficient, beside the `given` columns."""
     (rows, longest, series), skipped = past.shape, given.shape[1]
-    triangle = _factor(np.hstack([given, past.reshape(rows, -1), changes]))
+    tail = _factor(np.hstack([given, past.reshape(rows, -1), changes]))[skipped:, -series:]
+    orders = np.arange(longest + 1)
+    left = tail * (np.arange(len(tail)) >= series * orders[:, None])[:, :, None]
+    spreads = np.abs(np.diagonal(r_factors(left), axis1=1, axis2=2))
+    penalties = penalty * series**2 * orders + doubt * (orders > 0)
+    return int((2 * rows * np.log(spreads).sum(axis=1) + penalties).argmin())
 
-    def aic(order: int) -> float:
-        spread = np.abs(r_factor(triangle[skipped + order * series :, -series:]).diagonal())
-        return float(rows * np.log(spread).sum() + order * series**2)
 
-    return min(range(longest + 1), key=aic)
-
-
-def own_orders(given: Floats, own: Floats, changes: Floats, eager: bool) -> NDArray[np.intp]:
+def own_orders(
+    given: Floats, own: Floats, changes: Floats, doubt: float | None
+) -> NDArray[np.intp]:
     """For each equation, how many of its `own` lags to add to the `given` regressors.
 
-    Spurious lags cost power, so none is added until some equation clearly needs one, or the
-    caller is `eager`. From then on AIC decides, and since it cuts a decaying pattern short, an
+    Spurious lags cost power, so none is added until some equation clearly needs one, by a
+    margin of `doubt`; None skips that. From then on AIC decides, and since it cuts a decaying pattern short, an
     equation gets one lag more.
     """
     equations, rows, count = own.shape
@@ -71,7 +102,7 @@ def own_orders(given: Floats, own: Floats, changes: Floats, eager: bool) -> NDAr
     misfit, sizes = rows * np.log((parts**2).cumsum(axis=1)[:, ::-1]), np.arange(count + 1)
     orders: NDArray[np.intp] = (misfit + 2 * sizes).argmin(axis=1)
     clear_need = tuning.CLEAR_NEED + math.log(equations)
-    if eager or (misfit + clear_need * sizes).argmin(axis=1).any():
+    if doubt is None or (misfit + clear_need * sizes + doubt * (sizes > 0)).argmin(axis=1).any():
         return np.minimum(orders + (orders > 0), count)
     return 0 * orders
 
@@ -90,12 +121,21 @@ class Equations(NamedTuple):
 
 
 def fit_equations(
-    shared: Floats, own: Floats, outcomes: Floats, weights: Floats, controls: Floats, eager: bool
+    shared: Floats,
+    own: Floats,
+    outcomes: Floats,
+    weights: Floats,
+    controls: Floats,
+    eager: bool,
+    doubt: float = 0.0,
 ) -> Equations:
     """Least squares on `shared` and on as many of each equation's `own` columns, indexed by
     equation, row and lag, as it needs. `controls` take part in that choice alone."""
     orders = own_orders(
-        np.hstack([shared, controls]) * weights, own * weights, outcomes * weights, eager
+        np.hstack([shared, controls]) * weights,
+        own * weights,
+        outcomes * weights,
+        None if eager else doubt,
     )
     own = own[:, :, : orders.max()] * (np.arange(orders.max()) < orders[:, None, None])
     inverse = np.linalg.inv(_factor(shared))

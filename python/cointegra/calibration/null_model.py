@@ -6,12 +6,15 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtri
 
 from ..base.checks import Floats
 from ..base.linalg import independent_columns, r_factor
 from . import tuning
-from .lags import fit_equations, lags_of, row_weights, stabilized, var_order
+from .lags import common_lags, fit_equations, lags_of, stabilized, var_order
 from .process import ErrorCorrection, Wild
+from .volatility import row_weights
 
 
 class Null(NamedTuple):
@@ -37,6 +40,13 @@ class Null(NamedTuple):
     drift: int | None = None
     # Whether the changes have a mean, which stands for them before the sample.
     centred: bool = True
+    # A column of factors for the rows, where the statistic weights them. The fit then does too.
+    weights: Floats | None = None
+    # The least order that may be chosen.
+    fewest_lags: int = 0
+    # What any lags must gain, in χ², beyond their usual penalty. Below zero, the lags that all
+    # series share are taken more readily.
+    doubt: float = 0.0
 
 
 class NullModel(NamedTuple):
@@ -49,13 +59,15 @@ class NullModel(NamedTuple):
     impact: Floats
     drift: Floats
     shocks: Floats
+    # The shocks before their correction for leverage.
+    residuals: Floats
 
     def process(
         self, lagged: int, terms: list[tuple[Floats, Floats]], shocks: str = "wild"
     ) -> ErrorCorrection:
         """For a regression with `lagged` columns of lagged differences beside these terms."""
-        p, missing = len(self.impact), max(lagged - self.lags.shape[1], 0)
-        lags = np.pad(self.lags, ((0, 0), (0, missing))) if missing else self.lags
+        p = len(self.impact)
+        lags = _widened(self.lags, max(lagged, self.lags.shape[1]))
         return ErrorCorrection(
             self.rank,
             np.concatenate([self.start[: lags.shape[1]], self.start[-p:]]),
@@ -67,12 +79,47 @@ class NullModel(NamedTuple):
             shocks,
         )
 
+    def holding(self, rows: NDArray[np.intp]) -> NullModel:
+        """With these rows' residuals the same in every replication. Random signs would turn a dip
+        and its recovery into a lasting shift."""
+        drift, shocks = self.drift.copy(), self.shocks.copy()
+        drift[rows] += self.residuals[rows]
+        shocks[rows] = 0
+        return self._replace(drift=drift, shocks=shocks)
+
+    def with_changing_growth(self, weights: Floats) -> NullModel:
+        """Where the series clearly grow, their growth may change over the sample, by half a
+        cosine. Growth that slows would else pass for a return to some level."""
+        (rows, p), residuals = self.residuals.shape, self.residuals * weights
+        wave = np.cos(np.linspace(0, np.pi, rows))[:, None]
+        basis = np.linalg.qr(np.hstack([weights, wave * weights]))[0]
+        change = basis[:, 1] @ residuals
+        rest = r_factor(residuals - np.outer(basis[:, 1], change))
+        whiten = np.linalg.pinv(rest) * math.sqrt(max(rows - p - 3, 1))
+        growth = basis[:, 0] @ (self.drift * weights)
+        if np.sum((growth @ whiten) ** 2) < chdtri(p, tuning.CLEAR_DRIFT):
+            return self
+        kept = _kept_share(float(np.sum((change @ whiten) ** 2)), tuning.SLOWDOWN_SHRINKAGE * p)
+        moved = kept * basis[:, 1:] * change / weights
+        return self._replace(
+            drift=self.drift + moved, shocks=self.shocks - moved, residuals=self.residuals - moved
+        )
+
     def walks(self) -> Wild:
         """Of rank zero with a constant drift: series that start at zero, one row earlier."""
         p, lags = len(self.impact), stabilized(self.lags)
         lag_sum = lags.reshape(p, -1, p).sum(axis=1)
         means = np.linalg.solve(np.eye(p) - lag_sum, self.drift[0]).astype(np.float64)
         return Wild(lags, np.vstack([np.zeros(p), self.shocks]), means)
+
+
+def _widened(lags: Floats, width: int) -> Floats:
+    return np.hstack([lags, np.zeros((len(lags), width - lags.shape[1]))])
+
+
+def _kept_share(wald: float, noise: float) -> float:
+    """James and Stein's factor, for an estimate whose size matters and not its direction."""
+    return math.sqrt(max(0, 1 - noise / max(wald, 1e-300)))
 
 
 def shrunk_drift(
@@ -87,8 +134,8 @@ def shrunk_drift(
     whiten = np.linalg.pinv(scale)
     trends = np.linalg.svd(whiten.T @ impact)[0][:, rank:]
     coordinates = drift @ whiten @ trends
-    wald = max(size * float(coordinates @ coordinates), 1e-300)
-    kept = math.sqrt(max(0, 1 - tuning.DRIFT_SHRINKAGE * trends.shape[1] / wald))
+    wald = size * float(coordinates @ coordinates)
+    kept = _kept_share(wald, tuning.DRIFT_SHRINKAGE * trends.shape[1])
     shrunk: Floats = drift - (1 - kept) * (trends @ coordinates) @ scale
     return shrunk
 
@@ -106,6 +153,28 @@ def _unit_columns(columns: Floats) -> tuple[Floats, Floats]:
     return columns / lengths, lengths
 
 
+def _chosen_dynamics(
+    null: Null, given: Floats, past: Floats, changes: Floats, weights: Floats
+) -> tuple[Floats, int]:
+    """The coefficients of the lags that all series share, and the order of the VAR beside them."""
+    rows, reach, p = past.shape
+    given, tested = (_unit_columns(each)[0] * weights for each in (given, null.tested))
+    past, changes, common = past * weights[:, :, None], changes * weights, np.zeros(0)
+    # A relation that is held has dynamics of its own, which would pull the common ones askew.
+    if null.relations is None or not null.relations.size:
+        count = min(rows // tuning.ROWS_PER_COMMON_LAG, 2 * tuning.COMMON_LAGS, reach)
+        common = common_lags(
+            given, tested, past[:, : max(count, tuning.COMMON_LAGS)], changes, null.doubt
+        )
+        common = np.trim_zeros(common, "b")
+    rest = changes - common @ past[:, : len(common)]
+    spare = rows - given.shape[1] + 1
+    longest = min(reach - tuning.OWN_LAGS, spare // (tuning.ROWS_PER_COEFFICIENT * p))
+    beside, doubt = np.hstack([given, tested]), max(null.doubt, 0)
+    order = var_order(beside, past[:, :longest], rest, doubt=doubt) if longest else 0
+    return common, max(order, null.fewest_lags)
+
+
 def fit_null(null: Null) -> NullModel:
     """Least squares, with three changes that keep a test's level: each equation may have further
     lags of its own, the shocks are corrected for leverage, and a doubtful drift is shrunk. The
@@ -115,40 +184,55 @@ def fit_null(null: Null) -> NullModel:
     restricted = levels[:, :0] if null.restricted is None else null.restricted
     relations = np.zeros((p + restricted.shape[1], 0)) if null.relations is None else null.relations
     given = np.hstack([null.free, np.hstack([levels, restricted]) @ relations])
-    tested, weights = _unit_columns(null.tested)[0], row_weights(changes)
+    # The lags are always chosen on weighted rows.
+    scale = np.ones((rows, 1)) if null.weights is None else null.weights
+    weights = row_weights(changes) if null.weights is None else null.weights
 
-    order = null.order
-    longest = min(tuning.LONGEST_VAR, rows // (tuning.ROWS_PER_COEFFICIENT * p))
-    reach = (longest if order is None else order) + tuning.OWN_LAGS
-    past = past_changes(null.levels, rows, reach, null.centred)
-    if order is None:
-        beside = np.hstack([_unit_columns(given)[0], tested]) * weights
-        order = var_order(beside, past[:, :longest] * weights[:, :, None], changes * weights)
+    longest = max(tuning.LONGEST_VAR, null.fewest_lags) if null.order is None else null.order
+    past = past_changes(null.levels, rows, longest + tuning.OWN_LAGS, null.centred)
+    common, order = np.zeros(0), longest
+    if null.order is None:
+        common, order = _chosen_dynamics(null, given, past, changes, weights)
     shared, lengths = _unit_columns(np.hstack([past[:, :order].reshape(rows, -1), given]))
     spare = rows - terms - restricted.shape[1] - (order + 2) * p
-    own = past[:, order : order + np.clip(spare // tuning.ROWS_PER_OWN_LAG, 0, tuning.OWN_LAGS)]
-    eager = order > 0 and (null.order is None or not tested.size)
-    fit = fit_equations(shared, own.transpose(2, 0, 1), changes, weights, tested, eager)
+    count = min(max(spare // tuning.ROWS_PER_OWN_LAG, 0), tuning.OWN_LAGS)
+    fit = fit_equations(
+        shared * scale,
+        past[:, order : order + count].transpose(2, 0, 1) * scale,
+        (changes - common @ past[:, : len(common)]) * scale,
+        weights / scale,
+        _unit_columns(null.tested)[0] * scale,
+        eager=order > 0 and (null.order is None or not null.tested.size),
+        doubt=max(null.doubt, 0),
+    )
 
-    lags, fixed, alpha = np.vsplit(fit.shared / lengths[:, None], [order * p, order * p + terms])
-    own_blocks = (fit.own[:, :, None] * np.eye(p)[:, None, :]).reshape(p, -1)
-    impact, rank = relations @ alpha, len(alpha)
+    var, fixed, alpha = np.vsplit(fit.shared / lengths[:, None], [order * p, order * p + terms])
+    own = (fit.own[:, :, None] * np.eye(p)[:, None, :]).reshape(p, -1)
+    parts = np.hstack([var.T, own]), (common[:, None] * np.eye(p)[:, None, :]).reshape(p, -1)
+    width = max(part.shape[1] for part in parts)
+    impact, rank, residuals = relations @ alpha, len(alpha), fit.residuals / scale
     drift = null.free @ fixed + restricted @ impact[p:]
     if null.drift is not None:
         term, estimate = null.free[:, null.drift], fixed[null.drift]
         # A trend's mean belongs to the constant before it.
         term = term - term.mean() * bool(null.drift)
-        kept = shrunk_drift(estimate, impact[:p].T, rank, fit.residuals, float(term @ term))
+        kept = shrunk_drift(estimate, impact[:p].T, rank, residuals, float(term @ term))
         drift += np.outer(term, kept - estimate)
-    start = np.concatenate([past[0].ravel(), levels[0]])
     return NullModel(
-        rank, start, np.hstack([lags.T, own_blocks]), impact[:p].T, drift, fit.shocks()
+        rank,
+        np.concatenate([past[0].ravel(), levels[0]]),
+        _widened(parts[0], width) + _widened(parts[1], width),
+        impact[:p].T,
+        drift,
+        fit.shocks() / scale,
+        residuals,
     )
 
 
-def fitted_walks(levels: Floats, errors: Floats, terms: Floats) -> Wild:
+def fitted_walks(levels: Floats, errors: Floats, terms: Floats, doubt: float = 0.0) -> Wild:
     """Walks that are not cointegrated, with the dynamics and the volatility of `levels`, for a
-    statistic that the columns of `terms` do not affect. `errors` are the tested relation's."""
+    statistic that the columns of `terms` do not affect. `errors` are the tested relation's,
+    and `doubt` is that of `Null`."""
     changes = np.diff(levels, axis=0)
     changes /= np.maximum(changes.std(axis=0), 1e-8 * np.abs(changes).max(axis=0))
     constant, moving = np.ones((len(changes), 1)), np.diff(terms, axis=0)
@@ -157,7 +241,7 @@ def fitted_walks(levels: Floats, errors: Floats, terms: Floats) -> Wild:
         moving = np.linalg.qr(columns[:, independent_columns(columns)])[0][:, 1:]
         changes -= moving @ (moving.T @ changes)
     cleaned = np.vstack([0 * changes[:1], changes.cumsum(axis=0)])
-    return fit_null(Null(cleaned, constant, errors[:-1, None], drift=0)).walks()
+    return fit_null(Null(cleaned, constant, errors[:-1, None], drift=0, doubt=doubt)).walks()
 
 
 def fitted_stationary(series: Floats) -> Wild:

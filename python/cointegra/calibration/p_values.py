@@ -68,10 +68,32 @@ def joint_test(
 ) -> JointTest:
     """Each column is standardised, less its handicap, and large values reject. The observed row
     takes part, so that under the null it is exchangeable with the others."""
-    rows = np.vstack([observed, draws])
-    complete = rows[~np.isnan(rows).any(axis=1)]
-    spreads = np.maximum(complete.std(axis=0), 1e-300)
-    scores = (rows - complete.mean(axis=0)) / spreads - handicaps
-    strongest = int(scores[0].argmax())
-    combined = scores.max(axis=1) if rule == "largest" else scores.mean(axis=1)
-    return JointTest(combined, strongest, float(spreads[strongest]))
+    # A row for each statistic: NumPy reduces along a short axis slowly.
+    values = np.empty((len(observed), len(draws) + 1))
+    values[:, 0], values[:, 1:] = observed, draws.T
+    centres, spreads = _standard(values)
+    scores = (values - centres) / spreads - np.reshape(handicaps, (-1, 1))
+    strongest = int(scores[:, 0].argmax())
+    combined = scores.max(axis=0) if rule == "largest" else scores.sum(axis=0) / len(scores)
+    return JointTest(combined, strongest, float(spreads[strongest, 0]))
+
+
+def rejected_share(draws: Floats, samples: Floats, size: float, handicaps: Floats) -> float:
+    """The power on `samples` of the joint test by the largest score, whose null law is `draws`."""
+    centres, spreads = _standard(draws.T)
+    law, scores = (
+        ((each.T - centres) / spreads - handicaps[:, None]).max(axis=0) for each in (draws, samples)
+    )
+    return float(np.mean(scores > upper_critical_values(law[:, None], [size])[0, 0]))
+
+
+def _standard(values: Floats) -> tuple[Floats, Floats]:
+    """Each row's mean and deviation, over the replications that did not fail."""
+    sums = values.sum(axis=1, keepdims=True)
+    if np.isnan(sums).any():
+        values = values[:, ~np.isnan(values).any(axis=0)]
+        sums = values.sum(axis=1, keepdims=True)
+    count = max(values.shape[1], 1)
+    centred = values - sums / count
+    spreads = np.sqrt(np.einsum("ij,ij->i", centred, centred) / count)[:, None]
+    return sums / count, np.where(spreads > 0, spreads, 1.0)

@@ -29,10 +29,10 @@ class ErrorCorrection(NamedTuple):
     # What each row of the regression is multiplied by. `terms` are weighted already.
     weights: Floats | None = None
 
-    def whitened(self) -> ErrorCorrection:
-        """The same process in series whose shocks are orthonormal. No rank statistic changes, and
+    def whitened(self, shocks: Floats | None = None) -> ErrorCorrection:
+        """The same process in series whose `shocks` are orthonormal. No rank statistic changes, and
         the kernel's moment matrices are as well conditioned as they can be."""
-        factor, p = r_factor(self.residuals), self.residuals.shape[1]
+        factor, p = r_factor(self.residuals if shocks is None else shocks), self.residuals.shape[1]
         whiten = np.linalg.inv(factor)
         blocks = (whiten.T @ self.coefficients).reshape(p, -1, p) @ factor.T
         return self._replace(
@@ -42,12 +42,13 @@ class ErrorCorrection(NamedTuple):
             residuals=self.residuals @ whiten,
         )
 
-    def is_explosive(self) -> bool:
-        p = len(self.coefficients)
-        size, newest = len(self.start), self.coefficients
-        step = np.eye(size, k=-p)
-        step[:p], step[-p:] = newest, newest + np.eye(p, size, size - p)
-        return bool(np.abs(np.linalg.eigvals(step)).max() > 1 + 1e-6)
+
+def is_explosive(coefficients: Floats) -> bool:
+    """Of an `ErrorCorrection`."""
+    p, size = coefficients.shape
+    step = np.eye(size, k=-p)
+    step[:p], step[-p:] = coefficients, coefficients + np.eye(p, size, size - p)
+    return bool(np.abs(np.linalg.eigvals(step)).max() > 1 + 1e-6)
 
 
 class Gaussian(NamedTuple):
