@@ -96,7 +96,7 @@ def evaluate_curves(curves: _Floats, x: _Floats, output: int) -> _Floats:
 
 def replicate(
     model: ErrorCorrection,
-    reading: Literal["rank", "moments"] | Sequence[tuple[list[list[int]], int, bool]],
+    reading: str | Sequence[tuple[list[list[int]], int, bool]],
     count: int,
     seed: int,
     engine: Engine,
@@ -104,7 +104,9 @@ def replicate(
     """A row per replication, with a reading for each set of terms; NaN where one failed.
 
     The moments are those of the lagged differences, restricted terms, levels and ΔX, given the
-    unrestricted terms. "rank" reads the trace and max-eigenvalue statistics. A list reads F tests:
+    unrestricted terms. "moments" reads them whole, "rank" the trace and max-eigenvalue statistics,
+    and "combined" the trace and T times the next Durbin-Watson ratio, which "combined by BIC" takes
+    at the lag order that BIC prefers. A list reads F tests:
     the regressors and the dependent variable as sums of the moments' variables, how many of the
     last regressors are tested, and whether the t-ratio is wanted instead.
     """

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import base64
-import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from ..base.dates import span_label
-from ..document import render
+from ..base.models import STATISTICS
 from ..document.content import Column, Document, Table, percent, records_of, significant
 from ..document.figures import plot_series
+from ..document.report import Part, Picture, Report, Section
 from ..document.result import Result
 from ..rank.restrictions import describe_variable_tests
 from ..rank.tables import TEST_NAMES
@@ -19,44 +17,12 @@ from ..residual import tables
 from .findings import Findings
 from .side_steps import SideSteps
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 # More panels than this cannot be read, and take minutes to draw.
 _MOST_DRAWN = 24
 
 
-class Frame(NamedTuple):
-    """What the interface that asked for the page adds to it."""
-
-    title: str
-    provenance: Sequence[tuple[str, str]]
-    command: str
-    notices: Sequence[str] = ()
-    # Puts advice in that interface's terms.
-    reword: Callable[[str], str] = str
-
-
-class _Image(NamedTuple):
-    png: str
-    caption: str
-
-
-_Part: TypeAlias = Document | _Image | str
-
-
-class _Section(NamedTuple):
-    title: str
-    parts: Sequence[_Part]
-
-
-def _image(figure: Figure, caption: str) -> _Image:
-    import matplotlib.pyplot as plt
-
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=160, metadata={"Software": None})
-    plt.close(figure)
-    return _Image(base64.b64encode(buffer.getvalue()).decode(), caption)
+def _tables(document: Document, *names: str) -> list[Table]:
+    return [table for name in names for table in document.tables if table.name == name]
 
 
 def _shown(step: Result | str) -> Document | str:
@@ -66,17 +32,15 @@ def _shown(step: Result | str) -> Document | str:
 def _disagreements(analysis: Findings, steps: SideSteps) -> list[str]:
     result, found = analysis.fit, []
     rank, level = analysis.rank, result.sig_level
-    for position, (statistic, name) in enumerate(TEST_NAMES.items()):
-        if (other := result._inference.select(position, level)) != rank:
-            found.append(f"the {name} test selects rank {other}")
-        if (
-            statistic == result.statistic
-            and (limit := result._inference.limit())
-            and (other := limit.select(position, level)) != rank
-        ):
-            found.append(
-                f"the limit law, which rejects too often in short samples, selects rank {other}"
-            )
+    classical = result._inference.classical
+    for statistic in STATISTICS:
+        if (other := classical.select(statistic, level)) != rank:
+            found.append(f"the {TEST_NAMES[statistic]} test selects rank {other}")
+    statistic = "max_eig" if result.statistic == "max_eig" else "trace"
+    if (limit := classical.limit()) and (other := limit.select(statistic, level)) != rank:
+        found.append(
+            f"the limit law, which rejects too often in short samples, selects rank {other}"
+        )
     fourier = steps.fourier_rank
     if fourier is not None and not isinstance(fourier, str) and fourier.selected_rank != rank:
         found.append(f"with Fourier terms the rank is {fourier.selected_rank}")
@@ -105,7 +69,7 @@ def _verdict(analysis: Findings, steps: SideSteps) -> list[str]:
     return [analysis.verdict, agreement, *analysis.notes, *analysis._choices]
 
 
-def _series(analysis: Findings, notices: Sequence[str]) -> list[_Part]:
+def _series(analysis: Findings, notices: Sequence[str]) -> list[Part]:
     panel = analysis._panel
     summary = panel.frame().agg(["mean", "std", "min", "max"]).T.rename_axis("series").reset_index()
     columns = [
@@ -123,67 +87,73 @@ def _series(analysis: Findings, notices: Sequence[str]) -> list[_Part]:
     )
     drawn = panel.select(list(range(len(panel.names)))[:_MOST_DRAWN])
     which = "The" if len(panel.names) <= _MOST_DRAWN else f"The first {_MOST_DRAWN}"
-    return [overview, _image(plot_series(drawn), f"{which} series as tested.")]
+    return [overview, Picture(lambda: plot_series(drawn), f"{which} series as tested.")]
 
 
-def _choices(steps: SideSteps) -> list[_Part]:
-    parts: list[_Part] = [_shown(steps.lags)]
+def _choices(steps: SideSteps) -> list[Part]:
+    parts: list[Part] = [_shown(steps.lags)]
     if isinstance(fourier := steps.fourier_rank, str):
         parts.append(fourier)
     elif fourier is not None:
         check = fourier._document()
         title = "The rank test over all counts of Fourier terms"
-        parts.append(replace(check, title=title, tables=check.tables[:1], equations=()))
+        parts.append(
+            replace(
+                check, title=title, tables=_tables(check, "tests") or check.tables[:1], equations=()
+            )
+        )
     return parts
 
 
-def _estimates(analysis: Findings, rank: Document) -> list[_Part]:
+def _estimates(analysis: Findings, rank: Document) -> list[Part]:
     result = analysis.fit
     if not result.rank:
         return ["At rank 0 there is no long-run relation to estimate."]
-    parts: list[_Part] = [Document("", tables=rank.tables[2:4], equations=rank.equations)]
+    parts: list[Part] = [
+        Document("", tables=_tables(rank, "beta", "alpha"), equations=rank.equations)
+    ]
     if result.rank <= _MOST_DRAWN:
-        parts.append(_image(result.plot_long_run(), "Each relation should look stationary."))
+        parts.append(Picture(result.plot_long_run, "Each relation should look stationary."))
     if result.rank < result.p:
         parts.append(describe_variable_tests(result.variable_tests()))
     return parts
 
 
-def _sections(analysis: Findings, steps: SideSteps, frame: Frame) -> list[_Section]:
+def _sections(analysis: Findings, steps: SideSteps, notices: Sequence[str]) -> list[Section]:
     result, rank = analysis.fit, analysis._rank_document()
-    tests: list[_Part] = [
-        replace(rank, tables=rank.tables[:2], equations=()),
-        _image(result.plot_eigenvalues(), "The eigenvalues behind the rank test."),
+    shown = [*_tables(rank, "tests"), *rank.tables[:2]]
+    tests: list[Part] = [
+        replace(rank, tables=shown, equations=()),
+        Picture(result.plot_eigenvalues, "The eigenvalues behind the rank test."),
     ]
-    checks: list[_Part] = [_shown(steps.diagnostics)]
+    checks: list[Part] = [_shown(steps.diagnostics)]
     if result.p <= _MOST_DRAWN:
-        checks.append(_image(result.plot_residual_diagnostics(), "The residuals of each equation."))
-    breaks: list[_Part] = []
+        checks.append(Picture(result.plot_residual_diagnostics, "The residuals of each equation."))
+    breaks: list[Part] = []
     for test in steps.breaks:
         breaks.append(_shown(test))
         if not isinstance(test, str):
             caption = "The regimes, and the statistics over the candidate dates."
-            breaks.append(_image(test.plot(), caption))
+            breaks.append(Picture(test.plot, caption))
     sections = [
-        _Section("Series", _series(analysis, frame.notices)),
-        _Section("Lag and frequency choice", _choices(steps)),
-        _Section("Rank tests", tests),
-        _Section("Estimates", _estimates(analysis, rank)),
-        _Section("Diagnostics", checks),
-        _Section("Break tests", breaks),
+        Section("Series", _series(analysis, notices)),
+        Section("Lag and frequency choice", _choices(steps)),
+        Section("Rank tests", tests),
+        Section("Estimates", _estimates(analysis, rank)),
+        Section("Diagnostics", checks),
+        Section("Break tests", breaks),
     ]
     if analysis._mixed_orders:
-        sections.append(_Section("Bounds test", [_shown(steps.bounds_test)]))
+        sections.append(Section("Bounds test", [_shown(steps.bounds_test)]))
     return sections
 
 
-def render_page(analysis: Findings, steps: SideSteps, frame: Frame) -> str:
-    template = render.templates().get_template("page.html")
-    return template.render(
-        title=frame.title,
-        verdict=_verdict(analysis, steps),
-        sections=_sections(analysis, steps, frame),
-        reword=frame.reword,
-        provenance=Document("", frame.provenance),
-        command=frame.command,
+def rank_report(analysis: Findings, y: object = None, notices: Sequence[str] = ()) -> Report:
+    """`y` is the dependent series of the single-equation tests."""
+    steps = analysis._side_steps(y)
+    return Report(
+        "Cointegration report",
+        _verdict(analysis, steps),
+        _sections(analysis, steps, notices),
+        provenance=[("Seed", str(analysis.fit.seed))],
     )

@@ -2,65 +2,51 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from .._core import __version__
-from ..base.checks import file_path, optional_text
-from ..base.files import require_writable, write_atomically
 from ..base.pickles import stored
 from ..document.content import Document
-from ..document.result import Result
+from ..document.report import Report
+from ..document.result import Reportable
+from ..rank.combined import CombinedTests
 from .findings import Findings
-from .page import Frame, render_page
+from .page import rank_report
 
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis(Result, Findings):
+class Analysis(Reportable, Findings):
     """A rank test with its choices, its checks and its verdict. Only the rank is found at once."""
 
     def _document(self) -> Document:
         return self._rank_document()
 
-    def report(self, path: object = None, title: str | None = None) -> str:
-        """One self-contained HTML page, with the figures, diagnostics and break tests.
+    def _report(self) -> Report:
+        return replace(rank_report(self), repeat=self._call())
 
-        Parameters
-        ----------
-        path, title
-            A file to write it to, and its heading.
+    def _office(self, whole: bool) -> Report:
+        return self._report()
 
-        Returns
-        -------
-        str
-            The page.
-        """
-        target = None if path is None else file_path("path", path)
-        if target is not None:
-            require_writable("path", target)
-        fit = self.fit
-        frame = Frame(
-            optional_text("title", title) or "Cointegration report",
-            [("Version", f"cointegra {__version__}"), ("Seed", str(fit.seed))],
-            self._call(),
-        )
-        page = render_page(self, self._side_steps(), frame)
-        if target is not None:
-            write_atomically(target.resolve(), page.encode("utf-8", "replace"))
-        return page
+    @property
+    def _rechooses_k(self) -> bool:
+        """Whether each replication chose its own order, so that giving k would be another test."""
+        tests = self.fit._inference
+        return isinstance(tests, CombinedTests) and tests.longest is not None
 
     def _call(self) -> str:
-        fit, design = self.fit, self.fit._regression.design
+        fit, design, tests = self.fit, self.fit._regression.design, self.fit._inference
+        usual = tests.adaptive and fit.inference == "wild"
         settled = {
-            "k": fit.k,
+            "k": None if self._rechooses_k else fit.k,
+            "k_max": self._settings.k_max,
             "model": fit.spec.key,
-            "n": fit.n if fit._inference.n_max is None else "auto",
-            "n_max": fit._inference.n_max,
+            "n": fit.n if tests.n_max is None else "auto",
+            "n_max": tests.n_max,
             "period": design.period,
-            "seasons": design.seasons if design.seasons > 1 else None,
+            "seasons": design.seasons,
             "breaks": list(design.breaks) or None,
             "weakly_exogenous": fit.weakly_exogenous or None,
-            "inference": None if fit._inference.adaptive else fit.inference,
+            "inference": None if usual else fit.inference,
             "statistic": fit.statistic,
             "rank": None if fit.rank == self.rank else fit.rank,
             "normalize": [fit.series_names[row] for row in fit._preferred] or None,

@@ -12,19 +12,23 @@ import numpy as np
 
 from ..ardl.results import ArdlResult
 from ..ardl.testing import ardl_bounds
+from ..base.dates import row_labels
+from ..base.engine import Engine
 from ..base.errors import InputError
-from ..base.models import MODELS, ModelSpec
 from ..base.pickles import stored
+from ..calibration.replications import Calibration
 from ..data.series import Panel
 from ..rank.design import Design
 from ..rank.diagnostics import Diagnostics
 from ..rank.lag_order import LagOrderResult, compare_lag_orders
 from ..rank.model import johansen
 from ..rank.results import JohansenFourierResults
-from ..residual.breaks import coint_gregory_hansen, coint_hatemi_j
+from ..residual.breaks import break_test
 from ..residual.calibration import rough_seconds
 from ..residual.options import search_options
+from ..residual.regression import combine
 from ..residual.results import BreakTestResult
+from .choices import fourier_model
 
 Step = TypeVar("Step")
 
@@ -38,19 +42,6 @@ class Settings(NamedTuple):
     n_boot: int
     threads: int | None
     progress: bool | None
-
-
-def has_trend(design: Design) -> bool:
-    """Whether the model has a trend, or allows a drift and some series clearly has one."""
-    spec, changes = design.spec, design.z0
-    if spec.drift_term != 0:
-        return spec.z1_trend or spec.z2_trend
-    ratios = len(changes) * changes.mean(axis=0) ** 2 / np.maximum(changes.var(axis=0), 1e-300)
-    return bool(ratios.max() > 2 * np.log(len(changes)))
-
-
-def fourier_model(design: Design) -> ModelSpec:
-    return MODELS["LNR" if has_trend(design) else "CNR"]
 
 
 def _attempt(name: str, step: Callable[[], Step]) -> Step | str:
@@ -133,11 +124,17 @@ class SideSteps:
         return _attempt("The rank test with Fourier terms", test)
 
     def _break_test(self, breaks: int, model: str) -> BreakTestResult:
-        test, count = (coint_gregory_hansen, coint_hatemi_j)[breaks - 1], self.settings.n_boot
+        fit, (_, count, threads, progress) = self.fit, self.settings
         rows, k = len(self.panel), len(self.panel.names) - 1
         options = search_options(rows, k, breaks, model, None, 3, 8, 1, 0.15)
-        _require_patience(rough_seconds(rows, k, options, count), test.__name__)
-        return test(*self._relation(), model, verbose=False, n_sims=count, **self._options)
+        command = ("coint_gregory_hansen", "coint_hatemi_j")[breaks - 1]
+        _require_patience(rough_seconds(rows, k, options, count), command)
+        calibration = Calibration.checked(
+            "bootstrap", ("n_boot", count), fit.sig_level, fit.seed, Engine(threads, progress)
+        )
+        # The report needs only their verdicts.
+        calibration = replace(calibration, stops_early=True)
+        return break_test(combine(*self._relation()), options, calibration, self._design.seasons)
 
     def _widest_break_test(self, breaks: int) -> BreakTestResult:
         try:
@@ -154,6 +151,19 @@ class SideSteps:
             for count, name in enumerate(("Gregory-Hansen", "Hatemi-J"), 1)
         ]
 
+    def _dummies(self) -> Panel | None:
+        """The model's `exog`, and a step for each of its breaks."""
+        design, rows = self._design, np.arange(len(self.panel))
+        if not design.breaks:
+            return design.exog
+        dates = row_labels(self.panel.index, [before - 1 for before in design.breaks])
+        steps = replace(
+            self.panel,
+            values=(rows[:, None] >= design.breaks).astype(float),
+            names=tuple(f"after {date}" for date in dates),
+        )
+        return design.exog.beside(steps, "exog") if design.exog else steps
+
     @functools.cached_property
     def bounds_test(self) -> ArdlResult | str:
         design, series = self._design, len(self.panel.names)
@@ -161,10 +171,11 @@ class SideSteps:
             "The ARDL bounds test",
             lambda: ardl_bounds(
                 *self._relation(),
-                case=4 if design.spec.z1_trend else 3,
+                case=5 if design.spec.z2_trend else 4 if design.spec.z1_trend else 3,
                 max_order=4 if series <= 8 else 1,
-                exog=design.exog,
+                exog=self._dummies(),
                 n=design.n,
+                seasons=design.seasons,
                 n_boot=self.settings.n_boot,
                 **self._options,
             ),

@@ -2,31 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
 
-from ..base.checks import whole_number
-from ..base.models import MAX_FREQUENCIES, MODELS, Model, find_model
+from ..base.checks import choice
+from ..base.errors import warn
+from ..base.models import Model, find_model
 from ..data.break_dates import break_rows
 from ..data.series import as_panel
+from ..data.terms import with_exog
 from ..rank.adaptive import is_auto
-from ..rank.design import Design, make_design
-from ..rank.lag_order import compare_lag_orders, longest_order, order_for_testing
-from ..rank.model import johansen
+from ..rank.design import make_design
+from ..rank.inference import METHODS
+from ..rank.model import (
+    DECIDING_STATISTICS,
+    MOST_FREQUENCIES,
+    JohansenFourier,
+    about_unused_options,
+)
+from . import choices
 from .results import Analysis
-from .side_steps import Settings, fourier_model, has_trend
-
-# The most rows that the coefficients may take: beyond it the test has neither level nor power.
-_LAG_SHARE = 0.4
-
-
-def _lag_order(design: Design, k_max: int | None, adaptive: bool) -> tuple[int, str]:
-    if adaptive:
-        longest, rule = longest_order(design, k_max, _LAG_SHARE), "AIC under the null"
-        k = order_for_testing(design, longest)
-    else:
-        lags = compare_lag_orders(design, k_max)
-        k, longest, rule = lags.selected, len(lags.table), "the HQ criterion"
-    return k, f"k = {k} was chosen by {rule} from 1 to {longest}; set it with k=."
+from .side_steps import Settings
 
 
 def analyze(
@@ -34,19 +29,19 @@ def analyze(
     *,
     k: int | None = None,
     model: Model = 2,
-    n: int | str = 0,
-    seasons: int | None = None,
+    n: int | str | None = None,
+    seasons: int | str | None = "auto",
     exog: object = None,
     breaks: object = None,
     sig_level: float = 0.05,
     n_boot: int = 999,
     seed: int | None = 0,
     k_max: int | None = None,
-    n_max: int = 5,
+    n_max: int = MOST_FREQUENCIES,
     period: float | None = None,
     weakly_exogenous: object = None,
     inference: str | None = None,
-    statistic: str = "trace",
+    statistic: str = "combined",
     rank: int | None = None,
     normalize: object = None,
     threads: int | None = None,
@@ -54,9 +49,9 @@ def analyze(
 ) -> Analysis:
     """Are these series cointegrated? No choice is demanded.
 
-    It chooses the lag order, and tests H0: rank ≤ r for r = 0, 1, … by a wild bootstrap that
-    adapts to the data. It then checks each series' order of integration, so that a stationary
-    series is not taken for a relation.
+    It chooses the lag order and any seasonal dummies, and tests H0: rank ≤ r for r = 0, 1, … by a
+    wild bootstrap of two statistics, on rows that are weighted by their volatility. It then checks
+    each series' order of integration, so that a stationary series is not taken for a relation.
 
     Parameters
     ----------
@@ -64,16 +59,23 @@ def analyze(
         An array, or a pandas or Polars frame, with a column per series and rows in time order.
     k, k_max
         The VAR order in levels, or else the largest to consider.
-    model, seasons, exog, breaks, period, weakly_exogenous
+    model, exog, breaks, period, weakly_exogenous
         As in `johansen`. With `breaks`, model 2 gives way to 1, or to 3 if the series drift.
+    seasons
+        The number of seasons, None for no dummies, or "auto" to add them where monthly or
+        quarterly dates show a pattern.
     n, n_max
-        The Fourier frequencies, or "auto" for one test over 0 to `n_max` of them. A model without
-        Fourier terms then gives way to CNR, or to LNR if the series drift.
+        The Fourier frequencies, by default one in the models that have any. "auto" is one test over
+        0 to `n_max` of them, and "psy" selects a count first. A model without Fourier terms then
+        gives way to CNR, or to LNR if the series drift.
     sig_level, n_boot
         The level and the replications of each test.
+    statistic
+        "combined", or the classical "trace" or "max_eig" alone, which have less power.
     inference
-        A method of `JohansenFourier.fit`, to use as it stands, with k chosen by HQ.
-    statistic, rank, normalize
+        A method of `JohansenFourier.fit` for a classical test, by default the trace, with k chosen
+        by HQ. A limit law has no joint test, so "auto" then selects the frequencies as "psy" does.
+    rank, normalize
         As in `JohansenFourier.fit`.
     seed, threads, progress
         The random seed (None for a fresh one), the threads (default: all cores), and whether to
@@ -82,44 +84,56 @@ def analyze(
     Returns
     -------
     Analysis
-        `verdict`, `cointegrated`, `rank`, `orders`, `notes`, the model `fit`, and `report()`.
+        `verdict`, `cointegrated`, `rank`, `p_value`, `tests`, `detectable_half_life`, `orders`,
+        `outliers`, `notes`, the model `fit`, and `report()`.
 
     Examples
     --------
     >>> ci.analyze(np.log(ci.load_dataset("us_macro")[["realcons", "realgdp"]])).orders.tolist()
     [1, 1]
     """
-    panel, spec, choices = as_panel(data), find_model(model), []
-    terms: dict[str, Any] = {
-        "period": period,
-        "seasons": seasons,
-        "exog": None if exog is None else as_panel(exog, "exog", "exog"),
-        "weakly_exogenous": weakly_exogenous,
-    }
-    joint = is_auto(n)
-    count = 0 if joint or n is None else whole_number("n", n, 0, MAX_FREQUENCIES)
-    design = make_design(panel, 1, count, spec, **terms)
-    if (joint or count) and not spec.has_fourier:
-        spec = fourier_model(design)
-        choices.append(f"Model {design.spec.key} has no Fourier terms, so {spec.key} was used.")
-    elif spec == MODELS["DRIFT"] and break_rows(panel, breaks):
-        spec = MODELS["LINEAR" if has_trend(design) else "CONSTANT"]
-        choices.append(f"Model 2 takes no breaks, so model {spec.key} was used.")
-    terms["breaks"] = breaks
+    panel, regressors = with_exog(as_panel(data), exog)
+    spec, statistic = find_model(model), choice("statistic", statistic, DECIDING_STATISTICS)
+    method = None if inference is None else choice("inference", inference, METHODS)
+    if method and statistic == "combined":
+        statistic = "trace"
+    count, about_n = choices.frequencies(panel, spec, n, n_max, method)
+    finds_seasons, dates = is_auto(seasons), break_rows(panel, breaks)
+    given = None if finds_seasons else seasons
+
+    design = make_design(
+        panel, 1, count or 0, spec, period, given, regressors, (), weakly_exogenous
+    )
+    spec, about_model = choices.model(design, count != 0, bool(dates))
+    for text in about_unused_options(spec.has_fourier, period, isinstance(n, str), n_max):
+        warn(text)
+    design = make_design(
+        panel, 1, count or 0, spec, period, given, regressors, dates, weakly_exogenous
+    )
+    about_seasons, about_k, longest = list[str](), list[str](), None
+    if finds_seasons:
+        found, about_seasons = choices.seasons(panel, design)
+        design = replace(design, seasons=found) if found > 1 else design
     if k is None:
-        design = make_design(panel, 1, count, spec, **terms)
-        k, choice = _lag_order(design, k_max, inference is None)
-        choices.append(choice)
-    fit = johansen(
+        k, longest, about_k = choices.lag_order(design, k_max, statistic, method)
+
+    system = JohansenFourier(
         panel,
         k,
+        "auto" if count is None else count,
         spec,
-        n if joint else count,
+        period=period,
+        seasons=design.seasons,
+        exog=regressors,
+        breaks=dates,
         n_max=n_max,
-        **terms,
-        adaptive=inference is None,
-        inference="wild" if inference is None else inference,
-        sig_level=sig_level,
+        weakly_exogenous=weakly_exogenous,
+    )
+    system._longest = longest
+    fit = system.fit(
+        sig_level,
+        adaptive=method is None,
+        inference=method or "wild",
         n_boot=n_boot,
         statistic=statistic,
         rank=rank,
@@ -128,4 +142,5 @@ def analyze(
         threads=threads,
         progress=progress,
     )
-    return Analysis(fit, panel, tuple(choices), Settings(k_max, int(n_boot), threads, progress))
+    settings = Settings(k_max, int(n_boot), threads, progress)
+    return Analysis(fit, panel, (*about_n, *about_model, *about_seasons, *about_k), settings)

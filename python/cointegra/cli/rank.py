@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import argparse
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..analysis.results import Analysis
 from ..analysis.workflow import analyze
-from ..base.errors import InputError
-from ..base.models import STATISTICS, find_model
-from ..document.content import Document
-from ..frequencies.selection import select_frequencies
+from ..document.content import Document, listed
 from ..rank.inference import METHODS
+from ..rank.model import DECIDING_STATISTICS
 from ..rank.restrictions import describe_variable_tests
 from .arguments import (
     Arguments,
@@ -33,6 +33,19 @@ EXAMPLES = """examples:
   cointegra rank prices.csv --log --start 1980Q1 --model 3 --breaks 1999Q4 --diagnostics"""
 
 
+def _number_or(*words: str) -> Callable[[str], int | str | None]:
+    def parse(text: str) -> int | str | None:
+        if text.lower() in words:
+            return None if text.lower() == "none" else text.lower()
+        try:
+            return int(text)
+        except ValueError:
+            choices = listed(["a whole number", *words]).replace(" and ", " or ")
+            raise argparse.ArgumentTypeError(f"must be {choices}, not {text!r}") from None
+
+    return parse
+
+
 def add_model(parser: Parser) -> None:
     group = parser.add_argument_group("model")
     group.add_argument("--k", type=int, help="the VAR order in levels (default: chosen for you)")
@@ -46,6 +59,7 @@ def add_model(parser: Parser) -> None:
     )
     group.add_argument(
         "--n",
+        type=_number_or("auto", "psy"),
         help="Fourier frequencies (default: 1 in Fourier models); auto tests all counts jointly, "
         "and psy selects one first",
     )
@@ -53,7 +67,13 @@ def add_model(parser: Parser) -> None:
     group.add_argument(
         "--period", type=float, help="the Fourier period (default: the effective sample length)"
     )
-    group.add_argument("--seasons", type=int, metavar="S", help="add centred dummies for S seasons")
+    group.add_argument(
+        "--seasons",
+        type=_number_or("auto", "none"),
+        default="auto",
+        metavar="S",
+        help="centred dummies for S seasons, or none (default: where the dates show a pattern)",
+    )
     add_list(group, "--exog", "NAME", "columns that enter unrestricted")
     add_list(group, "--weakly-exogenous", "NAME", "I(1) series to condition on")
     add_list(
@@ -67,10 +87,12 @@ def add_model(parser: Parser) -> None:
         "--inference",
         choices=METHODS,
         type=str.lower,
-        help="use this method as it stands, with k by HQ (default: an adaptive wild bootstrap)",
+        help="a classical test by this method, with k by HQ (default: an adaptive wild bootstrap)",
     )
     add_keyword(group, analyze, "n_boot", "bootstrap replications", type=count, metavar="B")
-    add_keyword(group, analyze, "statistic", "the test that selects the rank", choices=STATISTICS)
+    add_keyword(
+        group, analyze, "statistic", "the test that selects the rank", choices=DECIDING_STATISTICS
+    )
     add_keyword(group, analyze, "sig_level", "the level of each test", metavar="LEVEL")
     group.add_argument(
         "--rank", type=int, metavar="R", help="estimate at this rank, whatever is selected"
@@ -103,34 +125,14 @@ class Specification:
         self.notices: list[str] = frame.attrs["notices"]
         self.data, self.exog = frame.drop(columns=exog), frame[exog] if exog else None
 
-    def _frequencies(self) -> tuple[int | str, list[str]]:
-        given, spec = self.arguments.n, find_model(self.arguments.model)
-        if given is None:
-            return int(spec.has_fourier), []
-        if given not in ("auto", "psy") and not given.isdecimal():
-            raise InputError(f"--n must be a whole number, auto or psy, not {given!r}")
-        if given == "auto":
-            return given, []
-        if not spec.has_fourier:
-            return 0, [
-                f"Model {spec.key} has no Fourier terms, so --n was ignored; see --model CNR."
-            ]
-        if given != "psy":
-            return int(given), []
-        chosen = select_frequencies(self.data, self.arguments.n_max).n_selected
-        return chosen, [
-            f"n = {chosen} was chosen by the Perron-Shintani-Yabu tests; set it with --n."
-        ]
-
     def series(self, words: list[str] | None) -> list[str] | None:
         return self.file.find(self.data, self.file.names(words)) or None
 
     def analysis(self) -> Analysis:
-        arguments, (n, choices) = self.arguments, self._frequencies()
-        names = "k k_max model n_max period seasons inference n_boot statistic sig_level rank"
-        analysis = analyze(
+        arguments = self.arguments
+        names = "k k_max model n n_max period seasons inference n_boot statistic sig_level rank"
+        return analyze(
             self.data,
-            n=n,
             exog=self.exog,
             breaks=[
                 int(date) if date.isdecimal() else date for date in split_list(arguments.breaks)
@@ -140,7 +142,6 @@ class Specification:
             **keywords(arguments, *names.split()),
             **engine_keywords(arguments),
         )
-        return replace(analysis, _choices=(*choices, *analysis._choices))
 
 
 def _joined(main: Document, extra: Document) -> Document:
@@ -163,4 +164,4 @@ def run(arguments: Arguments) -> None:
         )
     if arguments.diagnostics:
         document = _joined(document, result.diagnostics()._document())
-    emit(document, arguments, path)
+    emit(document, arguments, path, result._pictures())

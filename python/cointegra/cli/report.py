@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
-from .._core import __version__
-from ..analysis.page import Frame, render_page
+from ..analysis.page import rank_report
 from .arguments import Arguments, Parser
 from .data import add_data
-from .messages import as_flags
-from .output import add_output, destination, write
+from .output import add_output, destination, emit_report
 from .rank import Specification, add_model
 
 EXAMPLES = """examples:
   cointegra report danish.csv --columns lrm lry ibo ide --model 1 --seasons 4 -o report.html
-  cointegra report prices.xlsx --log --y spot --title "Spot and futures" -o report.html"""
+  cointegra report prices.xlsx --log --y spot --title "Spot and futures" -o report.docx"""
 
 
 def configure(parser: Parser) -> None:
@@ -31,8 +29,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> None:
-    os.environ["MPLBACKEND"] = "agg"
-    path, specification = destination(arguments), Specification(arguments)
+    path, specification = destination(arguments, report=True), Specification(arguments)
     file, y = specification.file, specification.series(arguments.y and [arguments.y])
     analysis = specification.analysis()
     result = analysis.fit
@@ -42,21 +39,20 @@ def run(arguments: Arguments) -> None:
         "--n-boot": arguments.n_boot,
         "--seed": result.seed,
     }
+    if analysis._rechooses_k:
+        del settled["--k"]
     given = {word.partition("=")[0] for word in arguments.words}
     command = [
         "cointegra",
         *arguments.words,
         *(str(word) for pair in settled.items() if pair[0] not in given for word in pair),
     ]
-    frame = Frame(
-        arguments.title or f"Cointegration report: {Path(file.name).name}",
-        [
-            ("Version", f"cointegra {__version__}"),
-            ("Seed", str(result.seed)),
-            ("File SHA-256", hashlib.sha256(file.content).hexdigest()),
-        ],
-        shlex.join(command),
-        [f"Reading the file: {notice}." for notice in specification.notices],
-        as_flags,
+    notices = [f"Reading the file: {notice}." for notice in specification.notices]
+    report = rank_report(analysis, y, notices)
+    report = replace(
+        report,
+        title=arguments.title or f"{report.title}: {Path(file.name).name}",
+        repeat=shlex.join(command),
+        provenance=[*report.provenance, ("File SHA-256", hashlib.sha256(file.content).hexdigest())],
     )
-    write(render_page(analysis, analysis._side_steps(y), frame), path)
+    emit_report(report, arguments, path)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,8 @@ from ..base.errors import warn
 from ..base.models import MAX_FREQUENCIES
 from ..calibration.null_model import Null, fit_null
 from ..calibration.p_values import joint_test, upper_critical_values, upper_p_values
-from ..calibration.process import ErrorCorrection
+from ..calibration.process import ErrorCorrection, is_explosive
+from ..calibration.replications import Calibration, count_failed
 from .bootstrap import fixed_terms
 from .design import Design
 from .inference import SIZES, Inference
@@ -40,10 +42,7 @@ def frequency_counts(design: Design, n_max: object) -> tuple[Regression, ...]:
 
 
 def standardized(design: Design) -> Design:
-    """Series in units of their typical change, and centred where a constant allows it."""
-    values = design.panel.values
-    values = values - values.mean(axis=0) * design.spec.has_constant
-    return design.with_values(values / np.sqrt((np.diff(values, axis=0) ** 2).mean(axis=0)))
+    return design.standardized()
 
 
 def adapted_process(
@@ -81,45 +80,65 @@ def best_count(regressions: Sequence[Regression], rank: int) -> int:
     return int(np.argmin(criteria))
 
 
+def frequency_handicaps(counts: int) -> Floats:
+    handicaps: Floats = _HANDICAP * np.sqrt(np.arange(counts))
+    return handicaps
+
+
 def _joint_test(draws: Floats, observed: Floats) -> tuple[int, float, Floats]:
     """Over a column for each count: the column that decides, the p-value of the largest
     standardised statistic, and its critical values in that column's units."""
     if len(observed) == 1:
         return 0, upper_p_values(draws, observed)[0], upper_critical_values(draws, SIZES)[0]
-    test = joint_test(draws, observed, "largest", _HANDICAP * np.sqrt(np.arange(len(observed))))
+    test = joint_test(draws, observed, "largest", frequency_handicaps(len(observed)))
     return test.strongest, test.p_value, observed[test.strongest] + test.margins(SIZES)
 
 
-def adaptive_inference(
-    regressions: Sequence[Regression], method: str, count: int, seed: int, engine: Engine
-) -> Inference:
+def adaptive_inference(regressions: Sequence[Regression], calibration: Calibration) -> Inference:
     """`regressions` differ in their frequencies alone, which ascend. For each null rank, the
     process has the count that BIC prefers, and the statistics are those of every count from it."""
-    p, joint = regressions[0].design.p, len(regressions) > 1
-    scaled = [Regression(standardized(regression.design)) for regression in regressions]
+    scaled = [Regression(regression.design.standardized()) for regression in regressions]
+
+    def process(rank: int) -> ErrorCorrection:
+        first = best_count(scaled, rank)
+        fitted = adapted_process(scaled[first], rank, calibration.method, sparing=len(scaled) > 1)
+        return fitted._replace(terms=[fixed_terms(each.design) for each in scaled[first:]])
+
+    return bootstrap_each_rank(regressions, process, calibration)
+
+
+def bootstrap_each_rank(
+    regressions: Sequence[Regression],
+    process_at: Callable[[int], ErrorCorrection],
+    calibration: Calibration,
+) -> Inference:
+    """A rank's process is read with the terms of the last few `regressions`."""
+    p, dynamics = regressions[0].design.p, {}
+
+    def kernel(rank: int, count: int, seed: int, engine: Engine) -> Floats:
+        process = process_at(rank)
+        dynamics[rank] = process.coefficients
+        return _core.replicate(process, "rank", count, seed, engine).reshape(count, -1, 2)
+
+    by_rank = calibration.draw([functools.partial(kernel, rank) for rank in range(p)])
     observed = np.array([regression.spectrum.statistics for regression in regressions])
     p_values, critical = np.empty((2, p)), np.empty((2, p, len(SIZES)))
-    deciding, failed, explosive = np.empty((2, p), int), [], []
-    with engine.task("Bootstrapping", count * p):
-        for rank in range(p):
-            first = best_count(scaled, rank)
-            process = adapted_process(scaled[first], rank, method, sparing=joint)
-            process = process._replace(terms=[fixed_terms(each.design) for each in scaled[first:]])
-            draws = _core.replicate(process, "rank", count, seed, engine).reshape(count, -1, 2)
-            for statistic in range(2):
-                column, p_values[statistic, rank], critical[statistic, rank] = _joint_test(
-                    draws[:, :, statistic], observed[first:, statistic, rank]
-                )
-                deciding[statistic, rank] = first + column
-            failed.append(int(np.isnan(draws).any(axis=(1, 2)).sum()))
-            # The tests beyond the first that accepts decide nothing.
-            if p_values[0, :rank].max(initial=0) <= max(SIZES) and process.is_explosive():
-                explosive.append(rank)
-            engine.finish(count)
+    deciding = np.empty((2, p), int)
+    for rank, draws in enumerate(by_rank):
+        first = len(regressions) - draws.shape[1]
+        for statistic in range(2):
+            column, p_values[statistic, rank], critical[statistic, rank] = _joint_test(
+                draws[:, :, statistic], observed[first:, statistic, rank]
+            )
+            deciding[statistic, rank] = first + column
+    # The tests beyond the first that accepts decide nothing.
+    deciders = (rank for rank in range(p) if p_values[0, :rank].max(initial=0) <= max(SIZES))
+    explosive = tuple(rank for rank in deciders if is_explosive(dynamics[rank]))
+    failed = tuple(map(count_failed, by_rank))
     inference = Inference(
-        method, p_values, critical, None, count, tuple(failed), tuple(explosive), True
+        calibration.method, p_values, critical, None, calibration.count, failed, explosive, True
     )
-    if not joint:
+    if len(regressions) == 1:
         return inference
     odds = np.array([regression.spectrum.odds for regression in regressions])
     ranks = np.arange(p)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..base.checks import Floats
 from ..base.engine import Engine
 from ..base.linalg import r_factor
 from ..calibration.process import ErrorCorrection
+from ..calibration.replications import Calibration
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
 from .regression import Regression
@@ -53,15 +55,15 @@ def _whitened(design: Design) -> Design:
     return design.with_values(values @ np.linalg.inv(r_factor(design.z0)))
 
 
-def replicate(design: Design, method: str, count: int, seed: int, engine: Engine) -> Replications:
+def replicate(design: Design, calibration: Calibration) -> Replications:
     """For each r, draws from the model with all its parameters estimated under rank r."""
-    regression = Regression(_whitened(design))
-    draws, explosive = [], []
-    with engine.task("Bootstrapping", count * design.p):
-        for rank in range(design.p):
-            fit = estimate_at_rank(regression, rank)
-            if abs(fit.companion_roots()[0]) > 1 + 1e-6:
-                explosive.append(rank)
-            draws.append(_core.replicate(fitted_process(fit, method), "rank", count, seed, engine))
-            engine.finish(count)
+    regression, explosive = Regression(_whitened(design)), []
+
+    def kernel(rank: int, count: int, seed: int, engine: Engine) -> Floats:
+        fit = estimate_at_rank(regression, rank)
+        if abs(fit.companion_roots()[0]) > 1 + 1e-6:
+            explosive.append(rank)
+        return _core.replicate(fitted_process(fit, calibration.method), "rank", count, seed, engine)
+
+    draws = calibration.draw([functools.partial(kernel, rank) for rank in range(design.p)])
     return Replications(np.array(draws), tuple(explosive))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +13,11 @@ from ..base.checks import Floats
 from ..base.errors import SmallSampleWarning
 from ..base.models import ModelSpec
 from ..calibration.assumptions import BRIDGE_CRITICAL_VALUE, variance_shifts
+from ..calibration.p_values import failure_notes
 from ..document.content import listed, percent
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
-from .inference import Inference, LimitLaws, likely_level
+from .inference import LimitLaws, likely_level
 from .regression import Regression, canonical_given
 
 # A column whose squares are this concentrated is in effect a few impulse dummies.
@@ -51,17 +53,14 @@ def _short_sample_warning(rows: int, p: int, k: int, sig_level: float, level: fl
     )
 
 
-def about_bootstrap(inference: Inference) -> list[str]:
-    cautions = []
-    if any(inference.failed):
-        counts = ", ".join(
-            f"{count} at r = {rank}" for rank, count in enumerate(inference.failed) if count
-        )
-        cautions.append(
-            f"Some bootstrap replications failed ({counts}); they count against rejection."
-        )
-    if inference.explosive_ranks:
-        ranks = ", ".join(map(str, inference.explosive_ranks))
+def about_bootstrap(failed: Sequence[int], count: int, explosive_ranks: Sequence[int]) -> list[str]:
+    cautions = [
+        note
+        for rank, failures in enumerate(failed)
+        for note in failure_notes(failures, count, f" at r = {rank}")
+    ]
+    if explosive_ranks:
+        ranks = ", ".join(map(str, explosive_ranks))
         cautions.append(
             f"The fitted model has explosive roots at r = {ranks}, so the bootstrap p-value there "
             "is doubtful; try another k, or check for I(2) series."
@@ -148,13 +147,13 @@ def about_model(regression: Regression, method: str, estimates: Estimates | None
 
 
 def stationarity_p_values(regression: Regression, rank: int) -> Floats:
-    """For each series, the likelihood-ratio test that its unit vector lies in the span of β, with
-    the restricted terms left free."""
+    """For each series, weakly exogenous ones too, the likelihood-ratio test that its unit vector
+    lies in the span of β, with the restricted terms left free."""
     z1, z0 = regression.partialled()
     design, count = regression.design, len(regression.design.series_names)
     levels, terms = np.hsplit(z1, [count])
     free, losses = np.log1p(canonical_given(terms, levels, z0).odds[:rank]).sum(), []
-    for row in range(design.p):
+    for row in range(count):
         known = levels[:, row : row + 1]
         fit = np.log1p(canonical_given(terms, known, z0).odds).sum()
         if rank > 1:
@@ -171,7 +170,7 @@ def stationary_series(regression: Regression, rank: int) -> list[str]:
         return []
     p_values = stationarity_p_values(regression, rank)
     likeliest = sorted(np.argsort(-p_values)[:rank])
-    return [regression.design.panel.names[row] for row in likeliest if p_values[row] > 0.01]
+    return [regression.design.series_names[row] for row in likeliest if p_values[row] > 0.01]
 
 
 def about_orders(regression: Regression, rank: int | None) -> list[str]:

@@ -149,6 +149,12 @@ class Design:
     def with_values(self, values: Floats) -> Design:
         return replace(self, panel=replace(self.panel, values=values))
 
+    def standardized(self) -> Design:
+        """Series in units of their typical change, and centred where a constant allows it."""
+        values = self.panel.values
+        values = values - values.mean(axis=0) * self.spec.has_constant
+        return self.with_values(values / np.sqrt((np.diff(values, axis=0) ** 2).mean(axis=0)))
+
     def checked(self) -> Design:
         rows, columns = self.rows, sum(self.widths) + self.p
         if rows <= columns:

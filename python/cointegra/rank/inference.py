@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..base.checks import Floats
-from ..base.models import Law, ModelSpec
+from ..base.models import STATISTICS, Law, ModelSpec
 from ..base.pickles import stored
 from ..calibration.p_values import upper_critical_values, upper_p_values
 from ..null.curves import Curves, gamma_row
@@ -41,14 +41,19 @@ class Inference:
     n_max: int | None = None
     deciding: Floats | None = None
 
+    @property
+    def classical(self) -> Inference:
+        """Of the trace and max-eigenvalue tests, which these are."""
+        return self
+
     def limit(self) -> Inference | None:
         """After a bootstrap, the same test with the limit law's p-values."""
         p_values = self.asymptotic_p_values
         return None if p_values is None else replace(self, p_values=p_values)
 
-    def select(self, statistic: int, sig_level: float) -> int:
+    def select(self, statistic: str, sig_level: float) -> int:
         """The first rank that is not rejected."""
-        p_values = self.p_values[statistic].tolist()
+        p_values = self.p_values[STATISTICS.index(statistic)].tolist()
         for rank, p_value in enumerate(p_values):
             if p_value > sig_level:
                 return rank

@@ -4,24 +4,38 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..base.checks import choice, probability, whole_number
+from ..base.checks import choice, flag, probability, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, warn
-from ..base.models import STATISTICS, Model
+from ..base.models import STATISTICS, Model, find_model
 from ..base.pickles import stored
 from ..calibration.p_values import require_enough_draws
+from ..calibration.replications import Calibration
 from ..data.series import find_series
 from ..null.distribution import LawSource
 from . import cautions
 from .adaptive import adaptive_inference, best_count, frequency_counts, is_auto
 from .bootstrap import replicate
+from .combined import CombinedTests
 from .design import make_design
 from .estimates import estimate_at_rank
-from .inference import METHODS, bootstrap_inference, limit_laws, shipped_p_values
+from .inference import METHODS, Inference, bootstrap_inference, limit_laws, shipped_p_values
 from .regression import Regression
 from .results import JohansenFourierResults
 
 MAX_REPLICATIONS = 1_000_000
+MOST_FREQUENCIES = 5
+DECIDING_STATISTICS = (*STATISTICS, "combined")
+
+
+def about_unused_options(waves: bool, period: object, chooses_n: bool, n_max: object) -> list[str]:
+    """Calls with these options have always run, so they are warned of and not refused."""
+    notes = []
+    if period is not None and not waves:
+        notes.append("The model has no Fourier terms, so period= has no effect; set n=.")
+    if n_max != MOST_FREQUENCIES and not chooses_n:
+        notes.append('The frequencies are not being chosen, so n_max= has no effect; set n="auto".')
+    return notes
 
 
 @stored
@@ -42,6 +56,8 @@ class JohansenFourier:
     _fields = ("_regression", "spec", "p", "k", "n", "_counts")
     # With n="auto", a regression for each count of frequencies.
     _counts: tuple[Regression, ...] = ()
+    # Where BIC chose k for the combined test, the longest order that it chose among.
+    _longest: int | None = None
 
     def __init__(
         self,
@@ -54,7 +70,7 @@ class JohansenFourier:
         seasons: int | None = None,
         exog: object = None,
         breaks: object = None,
-        n_max: int = 5,
+        n_max: int = MOST_FREQUENCIES,
         weakly_exogenous: object = None,
     ) -> None:
         joint = is_auto(n)
@@ -67,6 +83,21 @@ class JohansenFourier:
         # Collinear data are refused here, and not at the first use of an estimate.
         self._regression.spectrum  # noqa: B018
         self.spec, self.p, self.k, self.n = design.spec, design.p, design.k, design.n
+
+    def _bootstrapped(
+        self, calibration: Calibration, source: LawSource, adaptive: bool
+    ) -> Inference:
+        regression = self._regression
+        if adaptive:
+            regressions = self._counts or (regression,)
+            outcome = adaptive_inference(regressions, calibration)
+            if len(regressions) == 1:
+                outcome.asymptotic_p_values = shipped_p_values(regression)
+            return outcome
+        statistics = regression.spectrum.statistics
+        limit = limit_laws(regression.design, source, gamma=False).inference(statistics)
+        draws = replicate(regression.design, calibration)
+        return bootstrap_inference(calibration.method, limit, statistics, draws)
 
     def fit(
         self,
@@ -99,7 +130,8 @@ class JohansenFourier:
         rank
             The rank of the estimates, in place of the selected one.
         statistic
-            "trace" or "max_eig": the test that selects the rank.
+            The test that selects the rank: "trace", "max_eig", or "combined", which is that of
+            `analyze` and always a wild bootstrap.
         inference
             "asymptotic", "gamma" (Kurita and Shintani's route), "bootstrap" or "wild".
         n_boot
@@ -120,7 +152,7 @@ class JohansenFourier:
         """
         regression, design = self._regression, self._regression.design
         sig_level = probability("sig_level", sig_level)
-        statistic = choice("statistic", statistic, STATISTICS)
+        statistic = choice("statistic", statistic, DECIDING_STATISTICS)
         method = choice("inference", inference, METHODS)
         n_boot = whole_number("n_boot", n_boot, 1, MAX_REPLICATIONS)
         preferred = find_series(design.panel.names, normalize, "normalize")
@@ -130,34 +162,47 @@ class JohansenFourier:
                 raise InputError(
                     f"normalize must name {rank} series at rank {rank}, not {len(preferred)}"
                 )
-        adaptive = adaptive or bool(self._counts)
+        select_rank, compute_pvalues, compute_estimates = (
+            flag("select_rank", select_rank),
+            flag("compute_pvalues", compute_pvalues),
+            flag("compute_estimates", compute_estimates),
+        )
+        adaptive = flag("adaptive", adaptive) or bool(self._counts) or statistic == "combined"
+        if adaptive and method == "gamma":
+            warn('This test is always bootstrapped, so inference="gamma" gave way to "wild".')
+        if statistic == "combined" and method == "bootstrap":
+            raise InputError('the combined test needs inference="wild"; or use statistic="trace"')
         method = "wild" if adaptive and method != "bootstrap" else method
-        resamples = method in ("bootstrap", "wild")
-        if resamples:
-            require_enough_draws("n_boot", n_boot, sig_level)
         source = LawSource(n_sims, seed, Engine(threads, progress))
 
-        if adaptive:
-            regressions = self._counts or [regression]
-            outcome = adaptive_inference(regressions, method, n_boot, source.seed, source.engine)
-            if len(regressions) == 1:
-                outcome.asymptotic_p_values = shipped_p_values(regression)
-        else:
-            statistics = regression.spectrum.statistics
-            laws = limit_laws(design, source, gamma=method == "gamma")
-            outcome = laws.inference(statistics)
-            if resamples:
-                draws = replicate(design, method, n_boot, source.seed, source.engine)
-                outcome = bootstrap_inference(method, outcome, statistics, draws)
+        outcome: Inference | CombinedTests
         warnings: list[tuple[str, type[Warning]]] = []
-        if resamples:
-            warnings = [(text, UserWarning) for text in cautions.about_bootstrap(outcome)]
-        elif select_rank or compute_pvalues:
-            warnings = cautions.about_limit_law(regression, laws, sig_level)
+        if method in ("asymptotic", "gamma"):
+            laws = limit_laws(design, source, gamma=method == "gamma")
+            outcome = laws.inference(regression.spectrum.statistics)
+            if select_rank or compute_pvalues:
+                warnings = cautions.about_limit_law(regression, laws, sig_level)
+        else:
+            require_enough_draws("n_boot", n_boot, sig_level)
+            if statistic == "combined":
+                regressions = self._counts or (regression,)
+                outcome = CombinedTests(
+                    regressions, self._longest, n_boot, source.seed, threads, progress
+                )
+                tests = outcome.read_through(sig_level)
+                explosive = [rank for rank, test in enumerate(tests) if test.explosive]
+            else:
+                calibration = Calibration(
+                    method, n_boot, sig_level, source.seed, True, source.engine
+                )
+                outcome = self._bootstrapped(calibration, source, adaptive)
+                explosive = list(outcome.explosive_ranks)
+            texts = cautions.about_bootstrap(outcome.failed, n_boot, explosive)
+            warnings = [(text, UserWarning) for text in texts]
         for text, category in warnings:
             warn(text, category)
 
-        selected = outcome.select(STATISTICS.index(statistic), sig_level) if select_rank else None
+        selected = outcome.select(statistic, sig_level) if select_rank else None
         rank = selected if rank is None else rank
         if self._counts:
             regression = self._counts[best_count(self._counts, design.p if rank is None else rank)]
@@ -167,7 +212,7 @@ class JohansenFourier:
             rank if compute_estimates else None,
             preferred,
             tuple([text for text, _ in warnings]),
-            bool(compute_pvalues),
+            compute_pvalues,
             selected,
             sig_level,
             statistic,
@@ -188,7 +233,7 @@ def johansen(
     seasons: int | None = None,
     exog: object = None,
     breaks: object = None,
-    n_max: int = 5,
+    n_max: int = MOST_FREQUENCIES,
     weakly_exogenous: object = None,
     **fit_options: Any,
 ) -> JohansenFourierResults:
@@ -233,6 +278,12 @@ def johansen(
     >>> ci.johansen(money, k=2, model=1, seasons=4, statistic="max_eig").selected_rank
     1
     """
+    if n or period is not None or n_max != MOST_FREQUENCIES:
+        spec = find_model(model)
+        if n and not (spec.has_fourier or is_auto(n)):
+            warn(f"Model {spec.key} has no Fourier terms, so n= has no effect; use CNR or LNR.")
+        for text in about_unused_options(spec.has_fourier, period, is_auto(n), n_max):
+            warn(text)
     return JohansenFourier(
         data,
         k,
@@ -267,4 +318,4 @@ def fit_johansen_fourier(
     >>> ci.fit_johansen_fourier(ci.generate_f_dgp2(), k=1, n=2).selected_rank
     2
     """
-    return johansen(data, k, model, n, **options)
+    return johansen(data, k, model, n if find_model(model).has_fourier or n != 1 else 0, **options)

@@ -15,6 +15,8 @@ from ..base.errors import InputError
 from ..base.models import STATISTICS, ModelSpec
 from . import cautions
 from .coefficients import Coefficients
+from .combined import STATISTICS as COMBINED_STATISTICS
+from .combined import CombinedTests
 from .estimates import Estimates, estimate_at_rank
 from .inference import Inference
 from .regression import Regression
@@ -23,7 +25,7 @@ from .regression import Regression
 @dataclass(frozen=True, eq=False, repr=False)
 class RankOutcome(Coefficients):
     _regression: Regression
-    _inference: Inference
+    _inference: Inference | CombinedTests
     # The rank of the estimates, and the series to normalise them on.
     _rank: int | None
     _preferred: tuple[int, ...]
@@ -107,7 +109,7 @@ class RankOutcome(Coefficients):
         return scaled
 
     def _table(self, position: int) -> pd.DataFrame:
-        inference = self._inference
+        inference = self._inference.classical
         columns = {
             "null": [f"r <= {rank}" for rank in range(self.p)],
             "eigenvalue": self.eigenvalues,
@@ -132,6 +134,27 @@ class RankOutcome(Coefficients):
     def max_eig_stats(self) -> pd.DataFrame:
         """−T log(1 − λ_{r+1}), against the alternative of rank r + 1."""
         return self._table(1)
+
+    @functools.cached_property
+    def _tests(self) -> pd.DataFrame:
+        """Each statistic with its p-value, and then the p-value that decides."""
+        trace, largest, tests = self.trace_stats, self.max_eig_stats, self._inference
+        columns: dict[str, Any] = {
+            "null": trace["null"],
+            "trace": trace["trace_stat"],
+            "trace_p_value": trace["p_value"],
+            "max_eig": largest["max_eig_stat"],
+            "max_eig_p_value": largest["p_value"],
+        }
+        if not isinstance(tests, CombinedTests):
+            deciding = {"p_value": columns[f"{self.statistic}_p_value"]}
+            return pd.DataFrame(columns | deciding | {"decided_by": self.statistic})
+        rows = [tests[rank] for rank in range(self.p)]
+        for position, name in enumerate(COMBINED_STATISTICS):
+            columns[name] = [row.statistics[position] for row in rows]
+            columns[f"{name}_p_value"] = [row.p_values[position] for row in rows]
+        columns["p_value"] = [row.p_value for row in rows]
+        return pd.DataFrame(columns | {"decided_by": [row.strongest for row in rows]})
 
     @property
     def loglik(self) -> float | None:

@@ -26,7 +26,7 @@ from . import cautions
 from .estimates import Estimates
 from .outcome import RankOutcome
 
-TEST_NAMES = {"trace": "trace", "max_eig": "maximum-eigenvalue"}
+TEST_NAMES = {"trace": "trace", "max_eig": "maximum-eigenvalue", "combined": "combined"}
 _INFERENCE = {
     "asymptotic": "limit law",
     "gamma": "Gamma approximation, with printed critical values where there are any",
@@ -61,6 +61,22 @@ def statistics_table(frame: pd.DataFrame, sig_level: float) -> Table:
         records_of(frame),
         f"* rejected at {percent(sig_level)}." if any(marked) else "",
         marked,
+    )
+
+
+def _combined_table(frame: pd.DataFrame, sig_level: float) -> Table:
+    marked = (frame["p_value"] <= sig_level).tolist()
+    columns = [
+        Column("null", "H0"),
+        Column("weighted_trace", "Weighted trace", fixed(2)),
+        Column("weighted_trace_p_value", "p", p_value_text),
+        Column("durbin_watson", "T × DW", fixed(2)),
+        Column("durbin_watson_p_value", "p", p_value_text),
+        Column("p_value", "Joint p-value", p_value_text),
+    ]
+    footnote = f"* rejected at {percent(sig_level)}." * any(marked)
+    return Table(
+        "tests", "Combined test, which decides", columns, records_of(frame), footnote, marked
     )
 
 
@@ -206,9 +222,10 @@ def rank_test(result: RankOutcome, sig_level: float) -> Document:
         statistics_table(getattr(result, f"{statistic}_stats"), sig_level) for statistic in order
     ]
     estimates = result._estimates if result.rank else None
-    selected, other = (
-        result._inference.select(STATISTICS.index(statistic), sig_level) for statistic in order
-    )
+    if result.statistic == "combined":
+        tables.append(_combined_table(result._tests, sig_level))
+        order.insert(0, result.statistic)
+    selected, other = (result._inference.select(statistic, sig_level) for statistic in order[:2])
     notes, verdict = list(result.notes), "No rank was selected."
     if result.selected_rank is not None:
         stationary = cautions.stationary_series(result._regression, selected)
