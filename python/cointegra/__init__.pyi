@@ -56,7 +56,9 @@ from .residual.breaks import coint_gregory_hansen, coint_hatemi_j
 from .residual.calibration import break_critical_values
 from .residual.engle_granger import coint_engle_granger
 from .residual.hatemi_j_class import HatemiJTest
+from .residual.known_relation import coint_known_relation
 from .residual.long_run import long_run_regression
+from .residual.maki import coint_maki
 from .residual.results import BreakTestResult
 from .screening.pairs import screen_pairs
 from .screening.rolling import rolling_rank
@@ -86,6 +88,8 @@ __all__ = [
     "coint_engle_granger",
     "coint_gregory_hansen",
     "coint_hatemi_j",
+    "coint_known_relation",
+    "coint_maki",
     "construct_f_matrix",
     "fit_johansen_fourier",
     "format_trace_html",

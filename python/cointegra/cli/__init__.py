@@ -27,16 +27,17 @@ Each command has its own --help."""
 
 
 _COMMANDS = {
-    "rank": "are the series cointegrated? The Johansen rank test, with estimates",
-    "unit-root": "ADF, DF-GLS, Phillips-Perron or KPSS test of each series",
+    "rank": "are the series cointegrated? The rank test, with estimates",
+    "unit-root": "ADF, DF-GLS, Phillips-Perron, KPSS or a test with breaks, for each series",
     "engle-granger": "Engle-Granger and Phillips-Ouliaris test of one relation",
+    "known-relation": "test a spread whose weights theory gives",
     "ardl": "ARDL bounds test, for series of mixed order",
-    "breaks": "Hatemi-J (two breaks) or Gregory-Hansen (one break) test",
+    "breaks": "Hatemi-J (two breaks), Gregory-Hansen (one) or Maki (up to five) test",
     "screen": "test every pair of many series, with false-discovery control",
     "rolling": "the rank test over rolling or expanding windows",
     "forecast": "forecasts with intervals from the error-correction model",
     "frequencies": "choose the number of Fourier frequencies",
-    "report": "every test on one self-contained HTML page",
+    "report": "every test in one report: HTML, Word, Excel or LaTeX",
     "simulate": "simulate a table of critical values for the rank test",
     "dataset": "write a bundled data set as CSV",
 }
