@@ -60,7 +60,7 @@ def test_polars_names_and_dates_carry_through():
 @pytest.mark.parametrize(
     "data",
     [
-        FRAME.astype("Int64").shift(),
+        FRAME.astype("Int64").drop(FRAME.index[5]).reindex(FRAME.index),
         np.ma.masked_equal(WHOLE, WHOLE[5, 1]),
         pl.DataFrame({"a": [1, None, 3]}),
     ],

@@ -9,19 +9,24 @@ import sys
 from ..document import escaping
 
 _KEYWORDS = (
-    "breaks|bwl|case|columns|date_column|decimal|delimiter|encoding|end|exclude|exog|fdr|gaps|"
-    "grid_size|header|ic|inference|k|k_max|keep_draws|lags|level|max_lags|max_order|min_rows|"
-    "missing|model|n|n_boot|n_max|n_sims|normalize|order|p_d|period|pmax|rank|seasons|seed|sheet|"
-    "sig_level|start|statistic|step|steps|store|threads|top|time|trend|trimm|unit|units|varm|"
-    "weakly_exogenous|window"
+    "against|asymmetric|bandwidth|breaks|bwl|case|columns|date_column|decimal|delimiter|"
+    "encoding|end|exclude|exog|fdr|gaps|grid_size|groups|header|holdout|ic|inference|k|"
+    "k_max|keep_draws|keep_flagged|lags|leads|level|max_lags|max_order|method|min_rows|missing|"
+    "model|n|n_boot|n_max|n_sims|normalize|order|p_d|period|pmax|rank|seasons|seed|sheet|"
+    "sig_level|size|start|statistic|step|steps|store|target|test|threads|time|top|trend|"
+    "trimm|unit|units|varm|weakly_exogenous|weights|window|x|y"
 )
 _COMPOUNDS = "|".join(word for word in _KEYWORDS.split("|") if "_" in word)
 _COMMANDS = {
     "ardl_bounds": "ardl",
     "coint_gregory_hansen": "breaks --breaks 1",
     "coint_hatemi_j": "breaks",
+    "coint_known_relation": "known-relation",
+    "coint_maki": "breaks --maki",
     "johansen": "rank",
+    "long_run_regression": "long-run",
     "read_panel": "panel",
+    "screen_baskets": "baskets",
     "unit_root": "unit-root",
 }
 _ADVICE = re.compile(

@@ -171,8 +171,10 @@ def as_panel(
 ) -> Panel:
     """Unnamed columns are called `prefix` and a number. The input is copied, never changed. If it
     `trims`, a frame loses its incomplete first and last rows, with a warning."""
-    if type(data) is np.ndarray and _is_plain(data):
-        return Panel(data.copy(), _numbered(prefix, data.shape[1]), None, False)
+    if type(data) is np.ndarray:
+        cells = (data[:, None] if data.ndim == 1 else data).copy()
+        if _is_plain(cells):
+            return Panel(cells, _numbered(prefix, cells.shape[1]), None, False)
     if isinstance(data, Panel):
         return data
     from_pandas = isinstance(data, pd.DataFrame | pd.Series)

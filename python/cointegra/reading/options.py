@@ -46,7 +46,9 @@ class Choices:
 
     @property
     def undated(self) -> bool:
-        return self.date_column is False or str(self.date_column or "").lower() == "none"
+        return self.date_column is False or (
+            self.date_column is not None and str(self.date_column).lower() == "none"
+        )
 
     @property
     def wants_units(self) -> bool:
