@@ -15,8 +15,12 @@ FOLDER = Path(__file__).parent / "reference" / "pickles"
 # Made by release 0.1.0 on pandas 2.2, so that it loads on every version.
 EVERY_OPTION = FOLDER / "version_1_options.pickle"
 GAVE = json.loads(EVERY_OPTION.with_suffix(".values.json").read_text())
-# The release froze a cycle of a given period at the sample's end, where it goes on.
-MENDED = {"rank, period": {"equilibrium_errors()", "forecast(3).upper"}}
+# What is worked out after loading, and what the release had wrong: it froze a cycle of a given
+# period at the sample's end, and it called a walk of 55 rows I(2).
+MENDED = {
+    "rank, period": {"equilibrium_errors()", "forecast(3).upper"},
+    "analysis, Fourier": {"orders"},
+}
 needs_pandas_3 = pytest.mark.skipif(
     int(pd.__version__.partition(".")[0]) < 3, reason="this fixture holds frames of pandas 3"
 )
@@ -24,6 +28,10 @@ FIXTURES = [
     pytest.param(path, id=path.stem, marks=() if path == EVERY_OPTION else needs_pandas_3)
     for path in sorted(FOLDER.glob("*.pickle"))
 ]
+
+
+def unmended(name, stored):
+    return {key: value for key, value in stored.items() if key not in MENDED.get(name, ())}
 
 
 def assert_holds(found, stored, rel=1e-9, where=""):
@@ -47,9 +55,7 @@ def released():
 
 @pytest.mark.parametrize("name", GAVE["values"])
 def test_a_released_result_gives_the_values_that_it_gave(released, name):
-    gave = {
-        use: value for use, value in GAVE["values"][name].items() if use not in MENDED.get(name, ())
-    }
+    gave = unmended(name, GAVE["values"][name])
     for item in (released[name], pickle.loads(pickle.dumps(released[name]))):
         found = {use: value_of(item, use) for use in gave}
         # Some are computed anew, by another BLAS, from nearly collinear levels.
@@ -70,7 +76,7 @@ def test_released_pickles_load_print_and_pickle_again(path):
     for loaded in (released, pickle.loads(pickle.dumps(released))):
         assert_holds(loaded["law"].sf([40, 80, 120]).tolist(), printed["law"])
         for name in printed.keys() - {"law"}:
-            assert_holds(loaded[name].to_dict(), printed[name], where=name)
+            assert_holds(loaded[name].to_dict(), unmended(name, printed[name]), where=name)
             assert loaded[name].summary().startswith(printed[name]["title"])
             assert "<table" in loaded[name].to_html() and "tabular" in loaded[name].to_latex()
         assert loaded["specification"] == ci.MODELS["CNU"]

@@ -143,8 +143,7 @@ def value_of(item, use):
 
 
 def numbers_in(summary):
-    """Those of its facts and tables. The advice after them may be reworded."""
-    return sorted(set(re.findall(r"-?\d+\.\d+", summary.partition("Note: ")[0])))
+    return sorted(set(re.findall(r"-?\d+\.\d+", summary)))
 
 
 def values(item):
@@ -166,7 +165,10 @@ if __name__ == "__main__":
     printed = {name: item.to_dict() for name, item in made.items() if hasattr(item, "to_dict")}
     gave = {
         "values": {name: values(item) for name, item in made.items()},
-        "numbers": {name: numbers_in(made[name].summary()) for name in printed},
+        # The advice after the facts and tables may be reworded.
+        "numbers": {
+            name: numbers_in(made[name].summary().partition("Note: ")[0]) for name in printed
+        },
     }
     printed["law"] = made["law"].sf([40, 80, 120]).tolist()
     path.with_suffix(".json").write_text(json.dumps(printed) + "\n")
