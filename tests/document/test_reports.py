@@ -1,6 +1,8 @@
 """One report in every format, and Word and Excel from the commands."""
 
 import json
+import shutil
+import subprocess
 
 import cointegra as ci
 import docx
@@ -60,6 +62,14 @@ def test_a_report_says_the_same_in_the_format_of_its_extension(suffix, tmp_path)
     assert "data:image/png" in page and "No figure: ncols" in page and "<b>R" not in page
     if suffix == "json":
         assert json.loads(text)["sections"][1]["results"][0]["a/b"][0]["stat"] == -1 / 3
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_a_reports_latex_compiles(tmp_path):
+    Invented().report(tmp_path / "r.tex", r"R&D_% \x{#}")
+    paper = r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{r}\end{document}"
+    run = subprocess.run(["pdflatex", "-halt-on-error", paper], cwd=tmp_path, capture_output=True)
+    assert run.returncode == 0, run.stdout[-600:]
 
 
 def test_word_has_ruled_tables_numbered_captions_and_figures(tmp_path):
