@@ -65,7 +65,7 @@ def common_lags(
     (rows, count, series), beside = past.shape, given.shape[1] + tested.shape[1]
     triangle = _factor(np.hstack([given, tested, past.reshape(rows, -1), changes]))[:, beside:]
     misfit = (rows - beside) * series * np.log(_common_fits(triangle[beside:], series)[0])
-    first = tuning.FIRST_COMMON_LAG + doubt
+    first = (2 if series > 2 else tuning.FIRST_LAG_OF_FEW) + doubt
     penalties = np.array([0, *(first + 2 * np.arange(count)), first])
     coefficients = _common_fits(triangle[given.shape[1] :], series)[1]
     chosen: Floats = coefficients[(misfit + penalties).argmin()]
@@ -73,9 +73,9 @@ def common_lags(
 
 
 def var_order(
-    given: Floats, past: Floats, changes: Floats, penalty: float = 2, doubt: float = 0.0
+    given: Floats, past: Floats, changes: Floats, penalty: float, doubt: float = 0.0
 ) -> int:
-    """By AIC, or with another penalty per coefficient, beside the `given` columns."""
+    """With this penalty per coefficient, beside the `given` columns."""
     (rows, longest, series), skipped = past.shape, given.shape[1]
     tail = _factor(np.hstack([given, past.reshape(rows, -1), changes]))[skipped:, -series:]
     orders = np.arange(longest + 1)

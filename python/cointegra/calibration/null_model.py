@@ -171,7 +171,9 @@ def _chosen_dynamics(
     spare = rows - given.shape[1] + 1
     longest = min(reach - tuning.OWN_LAGS, spare // (tuning.ROWS_PER_COEFFICIENT * p))
     beside, doubt = np.hstack([given, tested]), max(null.doubt, 0)
-    order = var_order(beside, past[:, :longest], rest, doubt=doubt) if longest else 0
+    # AIC, with Hurvich and Tsai's correction for a first lag.
+    penalty = 2 * rows / max(rows - beside.shape[1] - 2 * p - 1, 1)
+    order = var_order(beside, past[:, :longest], rest, penalty, doubt) if longest else 0
     return common, max(order, null.fewest_lags)
 
 

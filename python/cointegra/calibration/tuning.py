@@ -13,8 +13,9 @@ ROWS_PER_COEFFICIENT = 4
 # The lags that all series share reach this far, and one more for so many rows, up to twice as far.
 COMMON_LAGS = 4
 ROWS_PER_COMMON_LAG = 25
-# The penalty for the first of them; AIC's is 2. It is cheap, and missing it ruins the level.
-FIRST_COMMON_LAG = 1.0
+# The penalty for the first of them where there are only one or two series; otherwise it is AIC's
+# 2. So few series give little evidence, and missing that lag ruins the level.
+FIRST_LAG_OF_FEW = 1.0
 # A moving average beyond this is hard to tell from a stationary series' differences.
 LARGEST_MOVING_AVERAGE = 0.8
 # The penalty per lag that opens the search for own lags; AIC's is 2. Spurious lags cost power.

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from scipy.special import chdtri, gammaln
 
 from ..base.checks import Floats
-from ..base.linalg import r_factor
 from . import tuning
+
+# Of a local variance, as a share of the mean.
+_FLOOR = tuning.QUIETEST / 10
 
 
 def _local_sums(values: Floats, reach: int) -> Floats:
@@ -45,51 +47,45 @@ class Volatility(NamedTuple):
     outliers: NDArray[np.intp]
 
 
-def _local_mean(squares: Floats, width: float) -> tuple[Floats, Floats]:
-    """With each row, and without it. The kernel's deviation is about `width` times √T."""
+def _local_mean(squares: Floats, width: float, floor: float) -> tuple[Floats, float]:
+    """And each row's own share of it. The kernel's deviation is about `width` times √T."""
     reach = min(max(round(width * math.sqrt(len(squares)) - 0.5), 1), len(squares) - 1)
     span = 2 * reach + 1
-    mean, own = _local_sums(squares, reach) / span**3, (3 * span**2 + 1) / (4 * span**3)
-    floor = tuning.QUIETEST * float(np.mean(squares)) / 10
-    return np.maximum(mean, floor), np.maximum((mean - own * squares) / (1 - own), floor)
-
-
-def _squared_lengths(residuals: Floats, weights: Floats) -> Floats:
-    """Of the rows after whitening, per series, in units in which the weighted rows have one."""
-    factor = r_factor(residuals * weights[:, None])
-    whitened = residuals @ np.linalg.pinv(factor, 1e-12)
-    squares: Floats = (whitened**2).mean(axis=1) * len(residuals)
-    return squares
+    own = (3 * span**2 + 1) / (4 * span**3)
+    return np.maximum(_local_sums(squares, reach) / span**3, floor), own
 
 
 def _robust_scale(residuals: Floats) -> tuple[Floats, Floats]:
-    """The squared lengths and their local mean, neither of which a few huge rows distort."""
-    rows, series = residuals.shape
-    most = chdtri(series, tuning.CLIPPED_SHARE) / series
-    squares = _squared_lengths(residuals, np.ones(rows))
+    """The rows' squared lengths after whitening, and their local mean, neither of which a few huge
+    rows distort. Their unit is about that of an ordinary row."""
+    (rows, series), basis = residuals.shape, np.linalg.qr(residuals)[0]
+    middle, most = chdtri(series, [0.5, tuning.CLIPPED_SHARE]) / series
+    squares = (basis * basis).sum(axis=1) * (rows / series)
     # Where most rows are zero, so is the median.
-    local = np.full(rows, max(np.median(squares) * series / chdtri(series, 0.5), tuning.QUIETEST))
+    local = max(np.partition(squares, rows // 2)[rows // 2] / middle, tuning.QUIETEST)
     for _ in range(2):
-        local = _local_mean(np.minimum(squares, most * local), 0.5)[0]
-        weights = np.maximum(local, 2 * squares / most) ** -0.5
-        squares = _squared_lengths(residuals, weights)
-        local = local * np.mean(squares * weights**2)
-    return squares, _local_mean(np.minimum(squares, most * local), 0.5)[0]
+        local = _local_mean(np.minimum(squares, most * local), 0.5, _FLOOR)[0]
+        precisions = 1 / np.maximum(local, 2 * squares / most)
+        inverse = np.linalg.inv((basis.T * precisions) @ basis)
+        squares = ((basis @ inverse) * basis).sum(axis=1) * (rows / series)
+    return squares, _local_mean(np.minimum(squares, most * local), 0.5, _FLOOR)[0]
 
 
 def _best_law(squares: Floats, series: int) -> tuple[float, Floats]:
     """The degrees of freedom of a Student law, and its local variance, that best predict each row
     from the others. Calm Gaussian data so get equal weights, and lose no power."""
-    constant = np.full(len(squares), squares.mean())
-    local = [_local_mean(squares, width) for width in tuning.VOLATILITY_WIDTHS]
-    variances, predicted = np.array([*local, (constant, constant)]).transpose(1, 0, 2)
+    rows, overall = len(squares), squares.sum() / len(squares)
+    local = [_local_mean(squares, width, _FLOOR * overall) for width in tuning.VOLATILITY_WIDTHS]
+    variances = np.array([*(mean for mean, _ in local), np.full(rows, overall)])
+    own = np.array([*(share for _, share in local), 0])[:, None]
+    predicted = np.maximum((variances - own * squares) / (1 - own), _FLOOR * overall)
     freedom = np.array(tuning.TAIL_FREEDOMS)[:, None]
     scaled = series * squares / predicted / (freedom[:, :, None] - 2)
     likelihoods = (
         gammaln((freedom + series) / 2)
         - gammaln(freedom / 2)
-        - series / 2 * (np.log(freedom - 2) + np.log(predicted).mean(axis=1))
-        - (freedom + series) / 2 * np.log1p(scaled).mean(axis=2)
+        - series / 2 * (np.log(freedom - 2) + np.log(predicted).sum(axis=1) / rows)
+        - (freedom + series) / 2 * np.log1p(scaled).sum(axis=2) / rows
     )
     tails, width = np.unravel_index(likelihoods.argmax(), likelihoods.shape)
     return tuning.TAIL_FREEDOMS[tails], variances[width]

@@ -21,9 +21,10 @@ from ..calibration.p_values import joint_test
 from ..calibration.process import ErrorCorrection, is_explosive
 from ..calibration.replications import Calibration, count_failed
 from .adaptive import best_count, bootstrap_each_rank, frequency_handicaps
+from .design import Design
 from .inference import Inference, shipped_p_values
 from .regression import Regression
-from .weighted import WeightedNull
+from .weighted import WeightedNull, smooth_weights
 
 STATISTICS = ("weighted_trace", "durbin_watson")
 # In standard deviations. The ratio is the stronger more often, and the less misled by a drift that
@@ -77,12 +78,15 @@ class CombinedTests:
         engine = Engine(self.threads, self.progress)
         return Calibration(self.method, self.n_boot, 0.05, self.seed, True, engine)
 
+    @functools.cached_property
+    def _standardized(self) -> tuple[list[Design], Floats]:
+        designs = [regression.design.standardized() for regression in self.regressions]
+        return designs, smooth_weights(designs[0])
+
     def null(self, rank: int) -> WeightedNull:
         """With the count of frequencies that BIC prefers at this rank, and every larger one."""
-        regressions = self.regressions[best_count(self.regressions, rank) :]
-        return WeightedNull(
-            [each.design.standardized() for each in regressions], rank, self.longest
-        )
+        (designs, smooth), first = self._standardized, best_count(self.regressions, rank)
+        return WeightedNull(designs[first:], rank, self.longest, smooth)
 
     def __getitem__(self, rank: int) -> RankTest:
         if rank not in self._tests:

@@ -77,23 +77,25 @@ class WeightedNull:
     rank: int
     # The longest VAR that BIC may choose, or None where the user gave the order.
     longest: int | None
+    # The `smooth_weights`, which are the same at every rank.
+    smooth: Floats
 
     @functools.cached_property
-    def _relations(self) -> tuple[Floats, Floats, Floats]:
-        """The smooth weights, the relations that are held, and the most mean-reverting one."""
+    def _relations(self) -> tuple[Floats, Floats]:
+        """The relations that are held, and the most mean-reverting one."""
         design = self.designs[0]
-        weights, width = smooth_weights(design), design.widths[0]
+        weights, width = self.smooth, design.widths[0]
         triangle = _triangle(design, design.z2[:, : design.lagged], weights)
         held = canonical(triangle, width).vectors[:, : self.rank]
-        return weights, np.roll(held, design.p, axis=0), _reverting(triangle, design.p)[1]
+        return np.roll(held, design.p, axis=0), _reverting(triangle, design.p)[1]
 
     @property
     def likeliest_relation(self) -> Floats:
-        return self._relations[2][: self.designs[0].p]
+        return self._relations[1][: self.designs[0].p]
 
     @functools.cached_property
     def _fit(self) -> tuple[NullModel, Volatility]:
-        design, (weights, held, likeliest) = self.designs[0], self._relations
+        design, weights, (held, likeliest) = self.designs[0], self.smooth, self._relations
         free, restricted = fixed_terms(design)
         drift = None if design.weak else design.spec.drift_term
         # Only the first relation is kept from the lags. A further one is found all the same, and
