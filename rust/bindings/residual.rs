@@ -29,10 +29,13 @@ fn test_stable<'py>(
     for mut column in data.column_iter_mut().filter(|_| centred) {
         column.add_scalar_mut(-column.mean());
     }
-    let fit = py.detach(|| stable::test(&data, &terms, options))?;
+    let (evaluation, fit) = py.detach(|| {
+        let fit = stable::fit(&data, &terms, options)?;
+        fit.evaluate(options).map(|evaluation| (evaluation, fit))
+    })?;
     let shares = fit.own_lengths.iter().zip(lengths).map(|(own, whole)| own / whole);
     let residuals = PyArray1::from_slice(py, fit.residuals.as_slice());
-    Ok((fit.evaluation.statistics, fit.evaluation.lag, residuals, shares.fold(1.0, f64::min)))
+    Ok((evaluation.statistics, evaluation.lag, residuals, shares.fold(1.0, f64::min)))
 }
 
 #[pyfunction]

@@ -15,18 +15,20 @@ use crate::error::{Result, require, require_memory};
 use crate::linalg::basis::Basis;
 use crate::linalg::matrix::{long_dot, subtract_multiple};
 use crate::runtime::isa::vectorized;
-use crate::runtime::lanes::Lanes;
+use crate::runtime::lanes::{Lanes, Spread};
 
-/// The regression of y on the terms and the regressors, and its statistics.
+/// The data's own statistics come from sums of products only where those keep eleven digits.
+const TRUSTED_IN_DATA: f64 = 1e-4;
+
+/// The regression of y on the terms and the regressors.
 pub struct Fit {
-    pub evaluation: Evaluation,
     pub residuals: DVector<f64>,
     /// Of y beside everything, and of each regressor beside the terms and those before it.
     pub own_lengths: Vec<f64>,
 }
 
-/// One sample's statistics, by QR. `data` holds y and then the regressors.
-pub fn test(data: &DMatrix<f64>, terms: &DMatrix<f64>, options: Options) -> Result<Fit> {
+/// By QR. `data` holds y and then the regressors.
+pub fn fit(data: &DMatrix<f64>, terms: &DMatrix<f64>, options: Options) -> Result<Fit> {
     let n = data.nrows();
     require(
         terms.nrows() == n && n >= 2 * options.max_lag + 4,
@@ -46,14 +48,28 @@ pub fn test(data: &DMatrix<f64>, terms: &DMatrix<f64>, options: Options) -> Resu
     }
     let u = basis.residual(varying);
     require(u.norm() > 8.0 * f64::EPSILON * magnitude, EXACT_FIT)?;
-    let evaluation = evaluate_residuals(u.normalize().as_slice(), &options);
-    let defined = evaluation.statistics.iter().all(|value| value.is_finite());
-    require(
-        defined,
-        "the statistics are not defined for these residuals; try fewer lags, or varm=2",
-    )?;
     own_lengths[0] = u.norm();
-    Ok(Fit { evaluation, residuals: u, own_lengths })
+    Ok(Fit { residuals: u, own_lengths })
+}
+
+impl Fit {
+    pub fn evaluate(&self, options: Options) -> Result<Evaluation> {
+        let u = self.residuals.normalize();
+        let in_a_lane: Vec<_> = u.iter().map(|value| value.spread(pulp::Scalar)).collect();
+        let mut stable = Stable::new(pulp::Scalar, u.len(), options);
+        let (statistics, margin) = stable.of_residuals(&in_a_lane, TRUSTED_IN_DATA);
+        let evaluation = if margin.total() > 0.0 {
+            let lag = stable.adf.lag.total() as usize;
+            Evaluation { statistics: statistics.map(Lanes::total), lag }
+        } else {
+            evaluate_residuals(u.as_slice(), &options)
+        };
+        require(
+            evaluation.statistics.iter().all(|value| value.is_finite()),
+            "the statistics are not defined for these residuals; try fewer lags, or varm=2",
+        )?;
+        Ok(evaluation)
+    }
 }
 
 /// Takes from `series` its coordinates along `weights`, as multiples of `terms`.
@@ -85,6 +101,16 @@ impl<S: Simd> Stable<S> {
         }
     }
 
+    /// The statistics, and a margin that is positive where they rest on the `trusted` share.
+    #[inline(always)]
+    fn of_residuals(&mut self, u: &[Lanes<S>], trusted: f64) -> ([Lanes<S>; 3], Lanes<S>) {
+        self.moments.measure(u, self.moments.head.len());
+        let (adf, smallest) = self.adf.statistic(&self.moments, &[]);
+        let ([zt, za], long_run) = self.phillips.statistics(&self.moments);
+        let floor = self.moments.sums[0] * trusted;
+        ([adf, zt, za], long_run.above(floor).select(smallest - floor, 0.0))
+    }
+
     /// Fills a draw for each lane, and leaves the residuals in y's place.
     pub fn statistics(
         &mut self,
@@ -106,11 +132,7 @@ impl<S: Simd> Stable<S> {
                     subtract_multiple(other, long_dot(simd, other, regressor) * inverse, regressor);
                 }
             }
-            self.moments.measure(&data[..n], self.moments.head.len());
-            let (adf, smallest) = self.adf.statistic(&self.moments, &[]);
-            let ([zt, za], long_run) = self.phillips.statistics(&self.moments);
-            let floor = self.moments.sums[0] * TRUSTED_SHARE;
-            ([adf, zt, za], long_run.above(floor).select(smallest - floor, 0.0))
+            self.of_residuals(&data[..n], TRUSTED_SHARE)
         });
         for (lane, draw) in draws.iter_mut().enumerate() {
             *draw = if margin.as_slice()[lane] > 0.0 {

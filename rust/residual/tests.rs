@@ -111,7 +111,8 @@ fn replications_without_a_break_equal_the_direct_test() {
             });
             for (index, draw) in (0..).zip(draws) {
                 let sample = process.sample(process.draw(1, index, &mut room), 0);
-                let expected = stable::test(&sample, &terms, options).unwrap().evaluation.statistics;
+                let u = stable::fit(&sample, &terms, options).unwrap().residuals;
+                let expected = super::direct::evaluate_residuals(u.as_slice(), &options).statistics;
                 assert!((0..3).all(|i| (draw[i] - expected[i]).abs() < 1e-8), "{}", isa.name());
             }
         }

@@ -245,3 +245,37 @@ impl UnitRoot {
         squares / (self.lags + 1) as f64
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::isa::Isa;
+
+    /// The formulas are compared in Python, which has only this processor's lane counts.
+    #[test]
+    fn every_lane_count_finds_the_same() {
+        let (rows, columns) = (70, 11);
+        let value = |i: usize| ((i * i % 1009) as f64).sin() + ((i / columns) as f64 / 3.0).sin();
+        let values: Vec<f64> = (0..rows * columns).map(value).collect();
+        let terms = DMatrix::repeat(rows, 1, (rows as f64).sqrt().recip());
+        let test = UnitRoot {
+            kind: Kind::DickeyFuller,
+            lags: 6,
+            penalty: Some(2.0),
+            weights: terms.clone(),
+            terms,
+            inner: DMatrix::zeros(rows - 1, 0),
+        };
+        let observed = |isa| {
+            let mut found = vec![0.0; columns * OBSERVED_WIDTH];
+            Run::unwatched(isa, 2, |run| test.observe(&values, true, &mut found, run));
+            found
+        };
+        let expected = observed(Isa::Scalar);
+        assert!(expected.chunks(OBSERVED_WIDTH).any(|row| row[1] != expected[1]));
+        for isa in Isa::available() {
+            let agree = observed(isa).iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-9);
+            assert!(agree, "{}", isa.name());
+        }
+    }
+}

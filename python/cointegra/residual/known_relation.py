@@ -133,7 +133,8 @@ def coint_known_relation(
     Examples
     --------
     >>> us = ci.load_dataset("us_macro")
-    >>> ci.coint_known_relation(us[["tbilrate", "infl"]], [1, -1]).cointegrated
+    >>> real_rate = ci.coint_known_relation(us[["tbilrate", "infl"]], [1, -1])
+    >>> real_rate.half_life < 4
     True
     """
     calibration = Calibration.checked(

@@ -180,7 +180,8 @@ impl<S: Simd> Autoregression<S> {
         let scale = (total(variances) + 1e-300).recip() * rows as f64;
         for (weight, &change) in variances.iter_mut().zip(changes) {
             let own = (change - mean) * (change - mean) * own_scale;
-            *weight = own.plus_product((*weight * scale).max(QUIETEST), 1.0 - own_share).sqrt().recip();
+            *weight =
+                own.plus_product((*weight * scale).max(QUIETEST), 1.0 - own_share).sqrt().recip();
         }
     }
 
