@@ -1,9 +1,16 @@
 """What the Monte Carlo studies share. Each is a script; the tests run small versions of them."""
 
+import functools
+import importlib.util
+import os
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
+
+SHARED = Path(__file__).parents[3] / "shared"
+SAMPLES = int(os.environ.get("SAMPLES", 2_000))
 
 
 def walks(rng, rows, series):
@@ -43,3 +50,11 @@ def run(*parts):
     for part in parts:
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()
+
+
+@functools.cache
+def real_cases():
+    """The module that draws samples of real series. It needs ../shared."""
+    spec = importlib.util.spec_from_file_location("cases", SHARED / "real" / "cases.py")
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module
