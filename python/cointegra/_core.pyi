@@ -132,3 +132,19 @@ def rolling_maxima(
     model: ErrorCorrection, windows: Windows, count: int, seed: int, engine: Engine
 ) -> _Floats:
     """By replication: the largest trace statistic of the model's rank."""
+
+def ardl_replications(
+    samples: tuple[ErrorCorrection, _Floats, list[bool]],
+    fit: tuple[_Floats, int, list[int], float | None, _Floats, int],
+    count: int,
+    seed: int,
+    engine: Engine,
+) -> _Floats:
+    """From `ardl.replications.Samples` and `Fit`, a row per replication: F, F_x, the number of
+    differences in its order, the contrasts, and the covariance of the first of them."""
+
+def ardl_orders(
+    moments: _Floats, counts: list[int], factor: float, count: int, engine: Engine
+) -> list[tuple[float, list[int]]]:
+    """The best `count` models, each as its score and the differences that it keeps of each series.
+    `moments` are those of the differences and Δy; each that is kept costs a `factor`."""

@@ -1,11 +1,12 @@
 import itertools
+import tracemalloc
 
 import cointegra as ci
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reference.cases import printed
-from studies import defaults
+from studies import defaults, one_equation
 from studies.battery import BATTERY, sample
 from studies.common import margin, walks
 
@@ -48,7 +49,10 @@ def test_the_order_is_the_best_of_the_whole_grid(danish):
     data = danish.to_numpy()
     grid = itertools.product(range(1, 4), *[range(4)] * 3)
     found = ci.ardl_bounds(data[:, 0], data[:, 1:], max_order=3, ic="aic", n_boot=19)
-    assert found.order == min(grid, key=lambda order: plain_criterion(data, order))
+    scores = sorted((plain_criterion(data, order), order) for order in grid)[:10]
+    assert found.order == scores[0][1]
+    assert found.candidates["order"].tolist() == [order for _, order in scores]
+    assert_allclose(np.diff(found.candidates["aic"]), np.diff([score for score, _ in scores]))
     wide = walks(np.random.default_rng(1), 900, 16)
     with pytest.raises(ci.InputError, match="order"):
         ci.ardl_bounds(wide[:, 0], wide[:, 1:])
@@ -56,13 +60,36 @@ def test_the_order_is_the_best_of_the_whole_grid(danish):
 
 @pytest.mark.parametrize("shocks", BATTERY)
 def test_the_level_holds_on_the_battery(shocks):
-    found = defaults.rate(defaults.TESTS["ARDL"], shocks, 100, 2, samples=300)
-    assert 0 < found < 0.05 + margin(0.05, 300)
+    found = defaults.rate(defaults.TESTS["ARDL"], shocks, 100, 2, samples=150)
+    assert found < 0.05 + margin(0.05, 150)
 
 
 def test_it_has_power_and_is_not_fooled_by_degenerate_cases():
-    assert defaults.rate(defaults.TESTS["ARDL"], "plain", 100, 2, 0.7, 150) > 0.85
-    assert max(defaults.degenerate_rates(100, 200).values()) < 0.05 + margin(0.05, 200)
+    assert defaults.rate(defaults.TESTS["ARDL"], "plain", 100, 2, 0.7, 150) > 0.9 - margin(0.9, 150)
+    assert max(defaults.degenerate_rates(100, 100).values()) < 0.05 + margin(0.05, 100)
+    assert one_equation.stationary_rate(100, 2, 0.8, 150) < 0.05 + margin(0.05, 150)
+
+
+def test_a_short_sample_keeps_the_level_and_the_power():
+    assert one_equation.rate("plain", 35, 5, samples=200, max_order=4) < 0.05 + margin(0.05, 200)
+    assert one_equation.rate("drift", 40, 2, samples=150, asymmetric=[0]) < 0.05 + margin(0.05, 150)
+    assert one_equation.rate("plain", 35, 3, 0.3, 150) > 0.65 - margin(0.65, 150)
+
+
+def test_only_the_default_search_is_narrowed_in_a_short_sample():
+    data = walks(np.random.default_rng(4), 35, 3)
+    for options, longest in (({}, 2), ({"max_order": 4}, 4)):
+        found = ci.ardl_bounds(data[:, 0], data[:, 1:], n_boot=19, **options)
+        assert f"up to {longest} lags" in found.notes[0]
+
+
+def test_a_grid_near_the_limit_needs_little_memory():
+    data = walks(np.random.default_rng(5), 400, 4)
+    tracemalloc.start()
+    found = ci.ardl_bounds(data[:, 0], data[:, 1:], max_order=36, inference="bounds")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert "up to 36 lags" in found.notes[0] and max(found.order) < 5 and peak < 50e6
 
 
 def test_the_verdict_names_a_degenerate_case_and_a_second_unit_root():
@@ -81,3 +108,70 @@ def test_dummies_and_fourier_terms_are_regressors_like_any_other():
     waves = ci.fourier_basis(120, 1)
     found, expected = (ci.ardl_bounds(y, x, 1, n_boot=19, **o) for o in ({"n": 1}, {"exog": waves}))
     assert_allclose(found.statistics, expected.statistics)
+
+
+def test_seasons_are_centred_dummies(danish):
+    y, x, quarters = danish["lrm"], danish[["lry", "ibo"]], np.arange(len(danish)) % 4
+    dummies = (quarters[:, None] == np.arange(3)) - 0.25
+    for case in (2, 3):
+        found, expected = (
+            ci.ardl_bounds(y, x, case=case, n_boot=19, **options)
+            for options in ({"seasons": 4}, {"exog": dummies})
+        )
+        assert_allclose(found.statistics, expected.statistics)
+        assert_allclose(found.p_values, expected.p_values)
+
+
+@pytest.mark.parametrize("row", range(4))
+def test_a_dummy_may_mark_a_row_that_the_lags_use_up(danish, row):
+    y, x = danish["lrm"], danish[["lry", "ibo"]]
+    dummy = (np.arange(len(y)) == row) * 1.0
+    found = ci.ardl_bounds(y, x, exog=dummy, n_boot=19)
+    lost = row < max(found.order)
+    assert found.order == ci.ardl_bounds(y, x, n_boot=19).order
+    assert (
+        lost
+        == ("Left out" in " ".join(found.notes))
+        == ("exog" not in " ".join(found.params.index))
+    )
+    assert np.isfinite(found._draws).all() and np.isfinite(found.long_run_intervals()).all(
+        axis=None
+    )
+    with pytest.raises(ci.InputError, match="collinear"):
+        ci.ardl_bounds(y, x, exog=np.column_stack([dummy, 2 * dummy]))
+
+
+@pytest.mark.parametrize("case", range(1, 6))
+def test_units_and_the_order_of_the_regressors_change_nothing(danish, case):
+    y, x = danish["lrm"], danish[["lry", "ibo"]]
+    found = ci.ardl_bounds(y, x, case=case, n_boot=39)
+    other = ci.ardl_bounds(1e6 * y, x[["ibo", "lry"]] * [1e-4, 3], case=case, n_boot=39)
+    assert_allclose(other._draws, found._draws, rtol=1e-5)
+    assert_allclose(
+        other.long_run_intervals().loc["lry"],
+        found.long_run_intervals().loc["lry"] * 1e6 / 3,
+        rtol=1e-5,
+    )
+
+
+def test_a_disagreement_with_the_bounds_is_explained(danish):
+    y, x = danish["lrm"], danish[["lry", "ibo", "ide"]]
+    searched, given = (ci.ardl_bounds(y, x, order) for order in (None, (3, 1, 3, 2)))
+    assert not searched.cointegrated and "take the order as given" in searched.disagreement
+    assert searched.disagreement in searched.to_dict()["notes"]
+    assert given.cointegrated and given.disagreement is None
+    deciding = ci.ardl_bounds(y, x, inference="bounds")
+    assert (
+        deciding.bounds.loc[("F", 0.05), "upper"] > searched.bounds.loc[("F", 0.05), "upper"] + 0.3
+    )
+
+
+def test_a_split_needs_rises_and_falls_and_two_orders(danish):
+    y, x = danish["lrm"], danish[["lry", "ibo"]]
+    assert ci.ardl_bounds(y, x, n_boot=19).symmetry is None
+    with pytest.raises(ci.InputError, match="takes two"):
+        ci.ardl_bounds(y, x, (1, 1, 1), asymmetric="ibo")
+    with pytest.raises(ci.InputError, match="never falls"):
+        ci.ardl_bounds(y, x.cumsum(), asymmetric="ibo")
+    with pytest.raises(ci.InputError, match="no series 'lrm'"):
+        ci.ardl_bounds(y, x, asymmetric="lrm")

@@ -1,160 +1,187 @@
-"""The conditional error-correction equation, as a choice among the columns of a VAR."""
+"""The conditional error-correction equation at one order, fitted by least squares."""
 
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.checks import Floats
 from ..base.errors import InputError
-from ..base.models import find_model
 from ..base.pickles import stored
 from ..base.terms import term_name
-from ..data.series import Panel
-from ..rank.bootstrap import fixed_terms
 from ..rank.design import Design
 from ..residual.regression import first_dependent, least_squares
 
 STATISTICS = ("F", "t", "F_x")
-CASES = (
-    "no terms",
-    "restricted constant",
-    "free constant",
-    "free constant, restricted trend",
-    "free constant and trend",
-)
 
 
-def var_design(panel: Panel, longest: int, case: int, n: int, exog: Panel | None) -> Design:
-    """Cases 1 to 5 are Johansen's models 0 to 4. Fourier terms are free."""
-    spec = replace(find_model(case - 1), z2_fourier=True)
-    return Design(panel, longest, spec, n, float(len(panel)), 1, exog, ())
+class Fitted(NamedTuple):
+    coefficients: Floats
+    residuals: Floats
+    # F, upper triangular, with FF′ the coefficients' covariance.
+    factor: Floats
+
+    @classmethod
+    def of(cls, regressors: Floats, outcome: Floats) -> Fitted:
+        coefficients, residuals, factor = least_squares(regressors, outcome)
+        deviation = np.linalg.norm(residuals) / np.sqrt(len(residuals) - len(coefficients))
+        return cls(coefficients, residuals, factor * deviation)
+
+    @property
+    def errors(self) -> Floats:
+        errors: Floats = np.hypot.reduce(self.factor, axis=1)
+        return errors
 
 
-class Exclusion(NamedTuple):
-    """A test that the last regressors can be left out, as the kernel takes it."""
+class Layout(NamedTuple):
+    """Where each coefficient lies in a vector that serves every order up to `longest`: ρ, the
+    constant and the trend, θ, φ_1, …, and each regressor's ω_0, …. Of order zero, ω_0 is θ."""
 
-    # The regressors and then Δy, each as a sum of `Equation.variables`.
-    columns: list[list[int]]
-    tested: int
-    # Whether the t-ratio is wanted, and not F.
-    signed: bool
+    powers: int
+    regressors: int
+    longest: int
+
+    @property
+    def levels(self) -> int:
+        """The coefficients of the long run, which come first."""
+        return 1 + self.powers + self.regressors
+
+    @property
+    def size(self) -> int:
+        return self.levels + (1 + self.regressors) * self.longest - 1
+
+    def level(self, series: int) -> int:
+        return self.powers + series if series else 0
+
+    def difference(self, series: int, lag: int) -> int:
+        return self.levels + series * self.longest + lag - 1
+
+    def differences(self, series: int) -> slice:
+        return slice(self.difference(series, series == 0), self.difference(series, self.longest))
+
+
+def differences_of(order: tuple[int, ...]) -> list[tuple[int, int]]:
+    """The series and the lag of each difference that this order has."""
+    return [(series, lag) for series, lags in enumerate(order) for lag in range(series == 0, lags)]
+
+
+def power_columns(design: Design, restricted_column: int) -> list[int]:
+    """Of the constant and any trend. The free terms come first, and at most one is restricted."""
+    restricted, free = design.terms
+    columns = [column for column, (kind, _) in enumerate(free) if kind == "power"]
+    return columns + [restricted_column] * len(restricted)
 
 
 @stored
 @dataclass(eq=False)
 class Equation:
-    """Δy_t = terms + ρ y_{t-1} + θ′x_{t-1} + Σ φ_i Δy_{t-i} + Σ ω_ji Δx_{j,t-i} + e_t."""
+    """Δy_t = terms + ρ y_{t-1} + θ′x_{t-1} + Σ φ_i Δy_{t-i} + Σ ω_ji Δx_{j,t-i} + e_t.
+
+    The regressors are the free terms, the differences, any restricted term and the levels, so that
+    those which F tests come last. A regressor of order zero has its level at t.
+    """
 
     design: Design
     order: tuple[int, ...]
 
+    @property
+    def free(self) -> int:
+        return self.design.widths[1] - self.design.lagged
+
+    @property
+    def tested(self) -> int:
+        return self.design.widths[0]
+
+    @property
+    def freedom(self) -> int:
+        return self.design.rows - len(self.names)
+
+    def regressors_at(self, levels: Floats, terms: Floats) -> Floats:
+        """On the last rows of `levels`, for which `terms` has the free and restricted columns."""
+        rows, changes = np.arange(-len(terms), 0), np.diff(levels, axis=0)
+        differences = [changes[rows - lag, series] for series, lag in differences_of(self.order)]
+        lagged = [levels[rows - (lags > 0), series] for series, lags in enumerate(self.order)]
+        return np.column_stack(
+            [terms[:, : self.free], *differences, terms[:, self.free :], *lagged]
+        )
+
     @functools.cached_property
-    def variables(self) -> Floats:
-        """The lagged differences, the restricted terms, the lagged levels and the differences."""
-        design = self.design
-        levels, restricted = np.hsplit(design.z1, [design.p])
-        return np.hstack([design.z2[:, : design.lagged], restricted, levels, design.z0])
+    def regressors(self) -> Floats:
+        return self.regressors_at(self.design.panel.values, self.design.fixed_columns().T)
 
     @property
-    def free_terms(self) -> Floats:
-        return fixed_terms(self.design)[0]
+    def outcome(self) -> Floats:
+        return np.diff(self.design.panel.values[self.design.k - 1 :, 0])
 
-    @property
-    def first_level(self) -> int:
-        return self.design.lagged + len(self.design.terms[0])
-
-    def _blocks(self) -> tuple[list[list[int]], ...]:
-        """The differences, the restricted terms, y's level, the regressors' levels and Δy."""
-        p, level = self.design.p, self.first_level
-        differences = [
-            [(lag - 1) * p + series if lag else level + p + series]
-            for series, order in enumerate(self.order)
-            for lag in range(series == 0, order)
-        ]
-        # A regressor of order zero enters at t, as its lagged level plus its difference.
-        levels = [[level + j] + [level + p + j] * (self.order[j] == 0) for j in range(1, p)]
-        restricted = [[column] for column in range(self.design.lagged, level)]
-        return differences, restricted, [[level]], levels, [[level + p]]
-
-    def exclusions(self) -> list[Exclusion]:
-        differences, restricted, own, others, outcome = self._blocks()
-        every = differences + restricted + own + others + outcome
-        return [
-            Exclusion(every, len(restricted) + self.design.p, False),
-            Exclusion(differences + restricted + others + own + outcome, 1, True),
-            Exclusion(every, len(others), False),
-        ]
-
-    def weights(self, columns: list[list[int]]) -> Floats:
-        """The matrix that takes `variables` to these columns."""
-        weights = np.zeros((self.variables.shape[1], len(columns)))
-        for position, parts in enumerate(columns):
-            weights[parts, position] = 1
-        return weights
-
-    @property
+    @functools.cached_property
     def names(self) -> list[str]:
-        """Of the coefficients, which end with y's level and then the regressors'."""
         design, series = self.design, self.design.panel.names
         return [
             *design.z2_names[design.lagged :],
-            *(
-                f"d.{name}" + f"(-{lag})" * (lag > 0)
-                for position, (name, order) in enumerate(zip(series, self.order))
-                for lag in range(position == 0, order)
-            ),
+            *(f"d.{series[j]}" + f"(-{lag})" * (lag > 0) for j, lag in differences_of(self.order)),
             *map(term_name, design.terms[0]),
             *(name + "(-1)" * (order > 0) for name, order in zip(series, self.order)),
         ]
 
+    def require_sound(self) -> None:
+        column = first_dependent(np.column_stack([self.regressors, self.outcome]))
+        if column == len(self.names):
+            raise InputError("exact fit: y is a linear function of the regressors and their lags")
+        if column is not None:
+            raise InputError(
+                f"{self.names[column]!r} is collinear with the other regressors, their lags or the "
+                "deterministic terms; leave that series out"
+            )
+
     @functools.cached_property
-    def fit(self) -> tuple[Floats, Floats, Floats]:
-        """The coefficients, the residuals, and a factor F with FF′ their covariance."""
-        chosen = self.variables @ self.weights(self.exclusions()[0].columns)
-        columns = np.hstack([self.free_terms, chosen])
-        require_sound(columns, self.names)
-        coefficients, residuals, factor = least_squares(columns[:, :-1], columns[:, -1])
-        deviation = np.linalg.norm(residuals) / np.sqrt(len(residuals) - len(coefficients))
-        return coefficients, residuals, factor * deviation
+    def fit(self) -> Fitted:
+        self.require_sound()
+        return Fitted.of(self.regressors, self.outcome)
+
+    @property
+    def adjustment(self) -> float:
+        return float(self.fit.coefficients[-self.design.p])
 
     @functools.cached_property
     def statistics(self) -> Floats:
-        coefficients, _, factor = self.fit
-        everything, _, others = (test.tested for test in self.exclusions())
+        (coefficients, _, factor), p = self.fit, self.design.p
 
         def wald(count: int) -> float:
             # The factor is upper triangular, so its last block serves the last coefficients.
             scores = np.linalg.solve(factor[-count:, -count:], coefficients[-count:])
             return float(scores @ scores) / count
 
-        own = -others - 1
-        t_ratio = coefficients[own] / np.hypot.reduce(factor[own])
-        return np.array([wald(everything), t_ratio, wald(others)])
+        return np.array([wald(self.tested), self.adjustment / self.fit.errors[-p], wald(p - 1)])
 
-    def long_run(self) -> tuple[list[str], Floats, Floats]:
-        """The names, the ratios −θ/ρ and their errors by the delta method."""
-        (coefficients, _, factor), design = self.fit, self.design
-        own, names = len(coefficients) - design.p, self.names
-        terms = [term_name(term) for term in sorted({*sum(design.terms, ())}) if term[0] == "power"]
-        free = [*map(term_name, design.terms[1])]
-        rows = [free.index(term) if term in free else own - 1 for term in terms]
-        rows += range(own + 1, len(names))
-        ratios = -coefficients[rows] / coefficients[own]
-        gradients = (factor[rows] + np.outer(ratios, factor[own])) / coefficients[own]
-        return [*terms, *design.panel.names[1:]], ratios, np.hypot.reduce(gradients, axis=1)
+    @functools.cached_property
+    def folded(self) -> Floats:
+        """The short-run regressors, and then the equilibrium error in place of the levels."""
+        short_run, levels = np.hsplit(self.regressors, [-self.tested])
+        weights = self.fit.coefficients[-self.tested :] / self.adjustment
+        return np.column_stack([short_run, levels @ weights])
 
+    @property
+    def long_run_names(self) -> list[str]:
+        return [
+            *("const", "trend")[: self.design.deterministic.powers],
+            *self.design.panel.names[1:],
+        ]
 
-def require_sound(columns: Floats, names: list[str]) -> None:
-    """`columns` are the named regressors, and then Δy."""
-    column = first_dependent(columns)
-    if column == len(names):
-        raise InputError("exact fit: y is a linear function of the regressors and their lags")
-    if column is not None:
-        raise InputError(
-            f"{names[column]!r} is collinear with the other regressors, their lags or the "
-            "deterministic terms; leave that series out"
-        )
+    def layout(self, longest: int) -> Layout:
+        return Layout(self.design.deterministic.powers, self.design.p - 1, longest)
+
+    def placement(self, layout: Layout) -> Floats:
+        """The matrix that takes the coefficients to their places in `layout`."""
+        matrix, p = np.zeros((layout.size, len(self.names))), self.design.p
+        for power, column in enumerate(power_columns(self.design, -self.tested)):
+            matrix[1 + power, column] = 1
+        for column, (series, lag) in enumerate(differences_of(self.order), self.free):
+            matrix[layout.difference(series, lag), column] = 1
+        for series, lags in enumerate(self.order):
+            matrix[layout.level(series), series - p] = 1
+            if lags == 0:
+                matrix[layout.difference(series, 0), series - p] = 1
+        return matrix

@@ -3,61 +3,79 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from .. import _core
+from ..base.checks import Floats, whole_number
+from ..base.engine import Engine
 from ..base.errors import InputError
 from ..base.linalg import r_factor
-from ..rank.design import Design
-from .equation import Equation, require_sound
+from ..calibration.tuning import ROWS_PER_COEFFICIENT
+from .equation import Equation, differences_of
+from .specification import CRITERIA, ArdlSpecification
 
-CRITERIA = ("aic", "bic", "hq")
+MAX_ORDER = 50
 MAX_GRID = 2_000_000
+SPARE_ROWS = 8
+_CANDIDATES = 10
 
 
-def require_small_grid(longest: int, regressors: int) -> None:
-    if (size := longest * (longest + 1) ** regressors) > MAX_GRID:
+class _Default(int):
+    """A number that can be told from the same number given by the user."""
+
+
+USUAL_LONGEST: int = _Default(4)
+
+
+def searched_up_to(given: ArdlSpecification, max_order: object) -> ArdlSpecification:
+    """With fewer lags than `max_order`, where the rows cannot pay for them."""
+    series, rows = len(given.series.names), len(given.panel)
+    longest = whole_number("max_order", max_order, 1, MAX_ORDER)
+    if isinstance(max_order, _Default):
+        # A wide search in a short sample costs the test a fifth of its power.
+        longest = min(longest, max(rows // (ROWS_PER_COEFFICIENT * series), 2))
+    if (size := longest * (longest + 1) ** (series - 1)) > MAX_GRID:
         raise InputError(
             f"the grid of orders has {size:,} models, and the limit is {MAX_GRID:,}; lower "
             "max_order, drop a regressor, or give order="
         )
+    # A criterion favours the longest lags once they fit almost exactly.
+    while longest > 1 and given.design(longest).spare_rows < max(SPARE_ROWS, rows // 3):
+        longest -= 1
+    return replace(given, longest=(longest,) * series)
 
 
-def best_order(design: Design, criterion: str) -> tuple[int, ...]:
-    """On the common sample of the longest order, `design.k`.
-
-    Each series' models are nested: y_{t-1}, Δy_{t-1}, …, and x_t, Δx_t, Δx_{t-1}, …. Partialling
-    one column at a time out of the moments, for all choices so far at once, gives every fit.
-    """
-    longest, p, rows = design.k, design.p, design.rows
-    full = Equation(design, (longest,) * p)
-    level = full.first_level
-    columns = [[column] for column in range(design.lagged, level)]
-    names = [*design.z2_names[design.lagged :], *design.z1_names[p:]]
-    given = len(names)
-    for series, name in enumerate(design.panel.names):
-        now = [level + p + series]
-        columns += [[level + series, *now], now] if series else [[level]]
-        columns += [[lag * p + series] for lag in range(longest - 1)]
-        names += [name] * (longest + (series > 0))
-    matrix = np.hstack([full.free_terms, full.variables @ full.weights([*columns, [level + p]])])
-    require_sound(matrix, names)
-    triangle = r_factor(matrix)[given:, given:]
+def _optional_moments(full: Equation) -> Floats:
+    """Of the differences and Δy, given the terms, y_{t-1} and x_t. Each has length one."""
+    full.require_sound()
+    terms, differences, levels = np.hsplit(full.regressors.copy(), [full.free, -full.tested])
+    levels[:, 1 - full.design.p :] = full.design.panel.values[full.design.k :, 1:]
+    given = full.free + full.tested
+    triangle = r_factor(np.column_stack([terms, levels, differences, full.outcome]))[given:, given:]
     triangle /= np.linalg.norm(triangle, axis=0)
+    return triangle.T @ triangle
 
-    moments, sizes = (triangle.T @ triangle)[None], np.zeros(1)
-    shape = [longest + (series > 0) for series in range(p)]
-    for count in shape:
-        choices = []
-        for left in reversed(range(count)):
-            # A column that the earlier ones explain to within rounding adds nothing.
-            squares = np.where(moments[:, 0, :1] > 1e-14, moments[:, 0, :1], np.inf)
-            pivots = moments[:, 0, 1:] / np.sqrt(squares)
-            moments = moments[:, 1:, 1:] - pivots[:, :, None] * pivots[:, None, :]
-            choices.append(moments[:, left:, left:])
-        moments = np.stack(choices, axis=1).reshape(-1, *choices[0].shape[1:])
-        sizes = np.add.outer(sizes, np.arange(count)).ravel()
-    penalty = {"aic": 2, "bic": math.log(rows), "hq": 2 * math.log(math.log(rows))}[criterion]
-    scores = rows * np.log(np.maximum(moments.ravel(), 1e-300)) + penalty * sizes
-    own, *others = map(int, np.unravel_index(scores.argmin(), shape))
-    return own + 1, *others
+
+def best_orders(given: ArdlSpecification, count: int, engine: Engine) -> list[tuple[int, ...]]:
+    """On the common sample of the longest order, the best first."""
+    moments = _optional_moments(given.equation(given.longest))
+    found = _core.ardl_orders(moments, given.counts, given.factor or 1.0, count, engine)
+    return [(own + 1, *others) for _, (own, *others) in found]
+
+
+def candidates(given: ArdlSpecification, engine: Engine) -> pd.DataFrame:
+    """The best orders with their criteria: −2 log L, and a penalty for each coefficient and σ²."""
+    orders = best_orders(given, _CANDIDATES, engine) if given.criterion else [given.longest]
+    common = given.equation(given.longest).design
+    rows, records = common.rows, []
+    for order in orders:
+        residuals = Equation(common, order).fit.residuals
+        deviation = np.hypot.reduce(residuals) / math.sqrt(rows)
+        misfit = rows * (1 + math.log(2 * math.pi) + 2 * math.log(deviation))
+        size = sum(common.widths) - common.lagged + len(differences_of(order)) + 1
+        penalties = 2, math.log(rows), 2 * math.log(math.log(rows))
+        records.append([order, *(misfit + size * penalty for penalty in penalties)])
+    return pd.DataFrame(records, columns=["order", *CRITERIA])

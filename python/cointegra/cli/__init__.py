@@ -32,6 +32,7 @@ _COMMANDS = {
     "engle-granger": "Engle-Granger and Phillips-Ouliaris test of one relation",
     "known-relation": "test a spread whose weights theory gives",
     "ardl": "ARDL bounds test, for series of mixed order",
+    "long-run": "DOLS, FMOLS and CCR estimates of one relation, side by side",
     "breaks": "Hatemi-J (two breaks), Gregory-Hansen (one) or Maki (up to five) test",
     "screen": "test every pair of many series, with false-discovery control",
     "rolling": "the rank test over rolling or expanding windows",

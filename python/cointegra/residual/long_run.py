@@ -2,30 +2,77 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
-import math
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtri
 
-from ..base.checks import Floats, choice, number, whole_number
+from .. import _core
+from ..base.checks import Floats, choice, number, seed_or_fresh, whole_number
 from ..base.dates import span_label
+from ..base.engine import Engine
 from ..base.errors import InputError
-from ..base.linalg import r_factor
 from ..base.pickles import stored
+from ..calibration.null_model import Null, fit_null
+from ..calibration.p_values import failure_notes
+from ..calibration.process import ErrorCorrection
+from ..calibration.replications import MAX_SIMS, Calibration, count_failed, describe_draws
 from ..data.break_dates import break_rows
 from ..data.series import Panel
-from ..data.terms import Terms, make_terms
-from ..document.content import Column, Document, Table, fixed, p_value_text, records_of, significant
+from ..data.terms import Terms, make_terms, with_exog
+from ..document.content import Document
 from ..document.result import Result
-from .kernel_variance import andrews_bandwidth, bartlett, prewhitened_variance
-from .regression import combine, first_dependent, least_squares, require_independent
+from .estimators import LongRunModel
+from .intervals import Estimates, corrected_pull
+from .regression import combine, require_independent
 
-_METHODS = {"dols": "Dynamic OLS", "fmols": "Fully modified OLS"}
+METHODS = {
+    "dols": "Dynamic OLS",
+    "fmols": "Fully modified OLS",
+    "ccr": "Canonical cointegrating regression",
+}
 _MAX_REGRESSORS = 100
+# Beyond this many rows the ratios are close to normal, and a bootstrap takes seconds.
+_LONGEST_BOOTSTRAP = 2_000
+_CELLS_AT_ONCE = 1_000_000
+# A dummy for so few rows fits them exactly, so signs on their residuals say nothing about it.
+_EVENT_ROWS = 4
+
+
+def _error_process(model: LongRunModel, errors: Floats) -> ErrorCorrection:
+    """An autoregression of the relation's errors, given the changes of x."""
+    changes = np.diff(model.panel.values[:, 1:], axis=0)
+    changes -= changes.mean(axis=0)
+    errors = errors[:, None] - errors.mean()
+    fitted = fit_null(Null(errors, changes, changes[:, :0], np.ones((1, 1))))
+    smooth = len(model.levels.names) - (len(model.terms) - len(model.terms.free))
+    pull = corrected_pull(float(fitted.impact[0, 0]), len(errors), smooth)
+    return fitted._replace(impact=np.array([[pull]])).process(0, [(changes[:, :0],) * 2])
+
+
+def _bootstrap_ratios(model: LongRunModel, errors: Floats, calibration: Calibration) -> Floats:
+    """With x as it is. Each estimator is linear in the true coefficients, so those may be zero."""
+    process = _error_process(model, errors / np.diff(errors).std())
+    columns, start = model.levels.columns, process.start[-1]
+    batch = max(_CELLS_AT_ONCE // columns.size, 1)
+
+    def kernel(count: int, seed: int, engine: Engine) -> Floats:
+        ratios = []
+        for first in range(0, count, batch):
+            indices = range(first, min(first + batch, count))
+            changes = np.hstack([_core.replicated_changes(process, seed, i) for i in indices])
+            fits = model.fit(start + np.pad(changes.T, ((0, 0), (1, 0))).cumsum(axis=1))
+            ratios.append(np.abs(fits.coefficients) / fits.errors)
+            engine.report(indices.stop)
+        return np.vstack(ratios)
+
+    (ratios,) = calibration.draw([kernel])
+    normal = ndtri(1 - np.arange(1, len(ratios) + 1) / (2 * len(ratios) + 2))
+    ratios[:, np.count_nonzero(columns, axis=0) <= _EVENT_ROWS] = normal[:, None]
+    return ratios
 
 
 @stored
@@ -46,6 +93,30 @@ class LongRunResult(Result):
     _breaks: tuple[int, ...]
     # For each regime, the positions of its coefficients.
     _regimes: list[list[int]]
+    _model: LongRunModel | None = None
+    n_boot: int = 0
+    seed: int = 0
+
+    @functools.cached_property
+    def _estimates(self) -> Estimates:
+        if self._model is None or not self.n_boot:
+            return Estimates(self.params, self.std_errors)
+        calibration = Calibration("bootstrap", self.n_boot, 0.05, self.seed, True, Engine(1))
+        ratios = _bootstrap_ratios(self._model, np.asarray(self.residuals), calibration)
+        return Estimates(self.params, self.std_errors, ratios)
+
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+        """`lower` and `upper` for each coefficient, by the bootstrap unless `n_boot` is zero."""
+        return self._estimates.intervals(level)
+
+    @property
+    def _inference(self) -> str:
+        return describe_draws("bootstrap", self.n_boot, self.seed) if self.n_boot else "normal"
+
+    @property
+    def _notes(self) -> list[str]:
+        ratios = self._estimates.ratios
+        return [] if ratios is None else failure_notes(count_failed(ratios), len(ratios))
 
     def _in_regime(self, regime: int) -> tuple[Floats, Floats]:
         positions = self._regimes[regime]
@@ -64,130 +135,17 @@ class LongRunResult(Result):
                 "Long-run variance",
                 f"Bartlett, bandwidth {self.bandwidth:.3g}" + ", prewhitened" * self._prewhitened,
             ),
+            ("Intervals", self._inference),
         ]
+        scalars = ("method", "leads", "lags", "bandwidth", "n_boot", "seed")
         return Document(
-            _METHODS[self.method],
+            METHODS[self.method],
             facts,
-            [
-                estimates_table(
-                    "coefficients", "Long-run coefficients", self.params, self.std_errors
-                )
-            ],
+            [self._estimates.table("coefficients", "Long-run coefficients")],
+            notes=self._notes,
             verdict="The standard errors hold only if the series are cointegrated.",
-            data={name: getattr(self, name) for name in ("method", "leads", "lags", "bandwidth")},
+            data={name: getattr(self, name) for name in scalars},
         )
-
-
-def estimates_table(
-    name: str, title: str, estimates: pd.Series[float], errors: pd.Series[float]
-) -> Table:
-    """With the normal test of a zero coefficient."""
-    frame = pd.DataFrame({"estimate": estimates, "std_error": errors, "z": estimates / errors})
-    frame["p_value"] = 2 * ndtr(-frame["z"].abs())
-    columns = [
-        Column("variable", "Variable"),
-        Column("estimate", "Estimate", significant),
-        Column("std_error", "Std. error", significant),
-        Column("z", "z", fixed(2)),
-        Column("p_value", "p-value", p_value_text),
-    ]
-    return Table(name, title, columns, records_of(frame.rename_axis("variable").reset_index()))
-
-
-class _Levels(NamedTuple):
-    """The regressors of the relation itself."""
-
-    columns: Floats
-    names: list[str]
-    regimes: list[list[int]]
-    # For each column, the rows of its regime, and its series in x or else −1.
-    spans: list[slice]
-    series: list[int]
-
-
-def _levels(
-    panel: Panel, terms: Terms, breaks: tuple[int, ...], shifts: str, origin: int = 0
-) -> _Levels:
-    rows = len(panel)
-    values = np.hstack([terms.columns, panel.values[:, 1:]])
-    for power in range(terms.powers):
-        values[:, power] = (np.arange(1.0, rows + 1) - origin) ** power
-    spans = [slice(*edges) for edges in itertools.pairwise([0, *breaks, rows])]
-    columns, found = [], _Levels(values, [], [[] for _ in spans], [], [])
-    for position, name in enumerate([*terms.names, *panel.names[1:]]):
-        shifting = bool(breaks) and (shifts == "all" or position == 0)
-        for regime, span in enumerate(spans):
-            if shifting or regime == 0:
-                found.spans.append(span if shifting else slice(0, rows))
-                columns.append(np.zeros(rows))
-                columns[-1][found.spans[-1]] = values[found.spans[-1], position]
-                found.names.append(f"{name} (regime {regime + 1})" if shifting else name)
-                found.series.append(max(position - len(terms), -1))
-            found.regimes[regime].append(len(columns) - 1)
-    return found._replace(columns=np.column_stack(columns))
-
-
-def _dynamic(panel: Panel, levels: Floats, shifts: list[int]) -> Floats:
-    """Columns: the relation's regressors, Δx_{t+j} for each shift j, and y."""
-    changes = np.diff(panel.values[:, 1:], axis=0, prepend=np.nan)
-    first, last = 1 - min(shifts), len(panel) - max(shifts)
-    moved = [changes[first + shift : last + shift] for shift in shifts]
-    return np.hstack([levels[first:last], *moved, panel.values[first:last, :1]])
-
-
-def _chosen_reach(panel: Panel, levels: _Levels) -> int:
-    """The same number of leads and of lags, by AIC on a common sample."""
-    (rows, width), k = levels.columns.shape, len(panel.names) - 1
-    shortest = min(span.stop - span.start for span in levels.spans)
-    longest = min(int(4 * (rows / 100) ** 0.25), (rows // 3 - width - k) // (2 * k), shortest // 4)
-    if longest < 1:
-        return 0
-    columns = _dynamic(panel, levels.columns, sorted(range(-longest, longest + 1), key=abs))
-    parts = r_factor(columns)[width + k :, -1]
-    squares = np.maximum((parts[::-1] ** 2).cumsum()[::-1][:: 2 * k], 1e-300)
-    return int(np.argmin(len(columns) * np.log(squares) + 4 * k * np.arange(longest + 1)))
-
-
-def _checked_fit(columns: Floats, names: list[str]) -> tuple[Floats, Floats, Floats]:
-    rows, width = columns.shape
-    if rows < width + 5:
-        raise InputError(
-            f"too few rows: {rows} are left for {width - 1} coefficients; use fewer leads, lags, "
-            "breaks or regressors"
-        )
-    column = first_dependent(columns)
-    if column == width - 1:
-        raise InputError("exact fit: y is a linear function of the regressors and their changes")
-    if column is not None:
-        culprit = repr(names[column]) if column < len(names) else "a lead or lag of x"
-        raise InputError(
-            f"{culprit} is collinear with the other regressors; leave a series out, or lengthen a "
-            "regime that is too short"
-        )
-    return least_squares(columns[:, :-1], columns[:, -1])
-
-
-def _fully_modified(
-    panel: Panel, terms: Terms, levels: _Levels, bandwidth: float | None
-) -> tuple[Floats, Floats, Floats]:
-    """Phillips and Hansen's coefficients, the errors given Δx, and the factor of (Z′Z)⁻¹."""
-    y, x = panel.values[:, 0], panel.values[:, 1:]
-    errors = _checked_fit(np.column_stack([levels.columns, y]), levels.names)[1][1:]
-    basis = terms.basis()
-    changes = np.diff(x - basis @ (basis.T @ x), axis=0)
-    scale = np.abs(changes).max(axis=0)
-    changes /= scale
-    shocks = np.column_stack([errors, changes])
-    two_sided, one_sided = bartlett(
-        shocks, andrews_bandwidth(errors) if bandwidth is None else bandwidth
-    )
-    weights = np.linalg.lstsq(two_sided[1:, 1:], two_sided[1:, 0], rcond=None)[0]
-    bias = np.append((one_sided[0, 1:] - weights @ one_sided[1:, 1:]) * scale, 0)
-    counts = np.array([span.stop - max(span.start, 1) for span in levels.spans])
-    modified = np.column_stack([levels.columns[1:], y[1:] - changes @ weights])
-    coefficients, _, factor = _checked_fit(modified, levels.names)
-    correction = factor @ (factor.T @ (counts * bias[levels.series]))
-    return coefficients - correction, errors - changes @ weights, factor
 
 
 def estimate_long_run(
@@ -200,43 +158,34 @@ def estimate_long_run(
     lags: int | None = None,
     bandwidth: float | None = None,
     restart_trend: bool = False,
+    n_boot: int | None = None,
+    seed: int = 0,
 ) -> LongRunResult:
-    """At each break, "all" the coefficients shift, or only the "constant". With `restart_trend`,
-    DOLS counts t from the first row that its lags leave, as arch does."""
-    levels = _levels(panel, terms, breaks, shifts)
+    """The settings are `LongRunModel`'s. With `restart_trend`, DOLS and CCR count t from the first
+    row of their regression, as arch does."""
+    model = LongRunModel(panel, method, terms, breaks, shifts, leads, lags, bandwidth)
+    y, lost_rows = panel.values[:, 0], int(method == "ccr")
     if method == "dols":
-        if leads is None or lags is None:
-            reach = _chosen_reach(panel, levels)
-            leads, lags = (reach if given is None else given for given in (leads, lags))
-        levels = _levels(panel, terms, breaks, shifts, restart_trend * (lags + 1))
-        columns = _dynamic(panel, levels.columns, list(range(-lags, leads + 1)))
-        coefficients, errors, factor = _checked_fit(columns, levels.names)
-    else:
-        coefficients, errors, factor = _fully_modified(panel, terms, levels, bandwidth)
-    if bandwidth is None:
-        variance, used = prewhitened_variance(errors)
-        variance *= len(errors) / (len(errors) - len(coefficients))
-    else:
-        variance, used = float(bartlett(errors[:, None], bandwidth)[0][0, 0]), bandwidth
-    width = len(levels.names)
+        leads, lags = model.leads_and_lags(int(model.reaches(y[None])[0]))
+        lost_rows = lags + 1
+    model = replace(model, origin=lost_rows * restart_trend)
+    settled = replace(model, leads=leads, lags=lags)
+    levels, (coefficients, errors, bandwidths) = settled.levels, settled.fit(y[None])
     return LongRunResult(
-        pd.Series(coefficients[:width], levels.names, name="estimate"),
-        pd.Series(
-            math.sqrt(variance) * np.linalg.norm(factor[:width], axis=1),
-            levels.names,
-            name="std_error",
-        ),
-        pd.Series(
-            panel.values[:, 0] - levels.columns @ coefficients[:width], panel.index, name="residual"
-        ),
+        pd.Series(coefficients[0], levels.names, name="estimate"),
+        pd.Series(errors[0], levels.names, name="std_error"),
+        pd.Series(y - levels.columns @ coefficients[0], panel.index, name="residual"),
         method,
         leads,
         lags,
-        used,
+        float(bandwidths[0]),
         bandwidth is None,
         panel,
         breaks,
         levels.regimes,
+        model,
+        999 * (len(panel) <= _LONGEST_BOOTSTRAP) if n_boot is None else n_boot,
+        seed,
     )
 
 
@@ -251,6 +200,10 @@ def long_run_regression(
     bandwidth: float | None = None,
     breaks: object = None,
     n: int = 0,
+    seasons: int | None = None,
+    exog: object = None,
+    n_boot: int | None = None,
+    seed: int | None = 0,
 ) -> LongRunResult:
     """Estimate y_t = terms + β′x_t + u_t, with standard errors that are valid if u is stationary.
 
@@ -262,20 +215,24 @@ def long_run_regression(
         The dependent series, and one or more regressors on the same rows.
     method
         "dols" adds leads and lags of Δx (Stock and Watson); "fmols" corrects least squares by
-        kernel estimates (Phillips and Hansen).
-    trend, n
+        kernel estimates (Phillips and Hansen), and "ccr" corrects the data (Park).
+    trend, n, seasons, exog
         The terms, as in `coint_engle_granger`.
     leads, lags
         For DOLS; by default AIC's choice. A trend is 1 at the first row that the lags leave.
     bandwidth
         Of the Bartlett kernel. By default the errors are prewhitened, and it is Andrews's.
     breaks
-        The last observation of each regime but the last. Every coefficient shifts there.
+        The last observation of each regime but the last. Every coefficient shifts there, but
+        those of `seasons` and `exog`.
+    n_boot, seed
+        For the intervals and p-values, which are drawn when first asked for. By default there are
+        999 replications up to 2,000 rows. With none, the ratios are taken as normal.
 
     Returns
     -------
     LongRunResult
-        `params`, `std_errors` and `residuals`.
+        `params`, `std_errors`, `conf_int()` and `residuals`.
 
     Examples
     --------
@@ -283,17 +240,20 @@ def long_run_regression(
     >>> list(ci.long_run_regression(money["lrm"], money[["lry", "ibo"]]).params.index)
     ['const', 'lry', 'ibo']
     """
-    panel = combine(y, x)
-    terms = make_terms(panel, trend, n, argument="y")
-    method, rows = choice("method", method, tuple(_METHODS)), len(panel)
+    panel, given = with_exog(combine(y, x), exog, "y")
+    terms = make_terms(panel, trend, n, seasons, given, argument="y")
+    method, rows = choice("method", method, tuple(METHODS)), len(panel)
     if len(panel.names) > _MAX_REGRESSORS + 1:
         raise InputError(f"x may have {_MAX_REGRESSORS} columns, not {len(panel.names) - 1}")
     if rows < len(terms) + len(panel.names) + 6:
         raise InputError(
             f"too few rows: {rows}, for {len(terms) + len(panel.names) - 1} coefficients"
+            f"{panel.why_short}"
         )
-    if method == "fmols" and not (leads is None and lags is None):
-        raise InputError('FMOLS has no leads or lags; leave them out, or use method="dols"')
+    if method != "dols" and not (leads is None and lags is None):
+        raise InputError(
+            f'{method.upper()} has no leads or lags; leave them out, or use method="dols"'
+        )
     require_independent(panel, terms.basis())
     most = min(100, rows // 2 - 2)
     return estimate_long_run(
@@ -305,4 +265,6 @@ def long_run_regression(
         lags=None if lags is None else whole_number("lags", lags, 0, most),
         bandwidth=None if bandwidth is None else number("bandwidth", bandwidth, -1e-300, rows),
         restart_trend=True,
+        n_boot=None if n_boot is None else whole_number("n_boot", n_boot, 0, MAX_SIMS),
+        seed=seed_or_fresh(seed),
     )

@@ -13,16 +13,10 @@ from ..data.series import Panel, as_panel, as_single_series
 def combine(y: object, x: object) -> Panel:
     """y and then the regressors, in one panel."""
     dependent, regressors = as_single_series(y), as_panel(x, "x")
-    dependent.require_same_rows(regressors, "y and x")
-    dependent.require_variation("y")
-    regressors.require_variation("x")
-    index = regressors.index if dependent.index is None else dependent.index
-    return Panel(
-        np.hstack([dependent.values, regressors.values]),
-        dependent.names + regressors.names,
-        index,
-        False,
-    )
+    panel = dependent.beside(regressors, "y and x")
+    panel.select([0]).require_variation("y")
+    panel.select([*range(1, len(panel.names))]).require_variation("x")
+    return panel
 
 
 def first_dependent(columns: Floats) -> int | None:
