@@ -22,7 +22,7 @@ from studies.defaults import settings
 SAMPLES = int(os.environ.get("SAMPLES", 2_000))
 CASES = Path(__file__).parents[3] / "shared" / "real" / "cases.py"
 SHORT = (30, 35, 45, 60)
-adf, engle_granger = defaults.unit_root("adf"), defaults.TESTS["Engle-Granger"]
+engle_granger = defaults.TESTS["Engle-Granger"]
 
 
 @functools.cache
@@ -177,9 +177,9 @@ def known_relation():
 
 
 def real():
-    heading("case", "ADF", "Engle-Granger", "known relation")
+    heading("case", "Engle-Granger", "known relation")
     for name, draw in (real_cases().NULLS | real_cases().RELATIONS).items():
-        row(name, *(percents(rate(test, draw)) for test in (adf, engle_granger, known)))
+        row(name, *(percents(rate(test, draw)) for test in (engle_granger, known)))
 
 
 if __name__ == "__main__":

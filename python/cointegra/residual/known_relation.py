@@ -76,7 +76,8 @@ def _null_draws(
 ) -> tuple[NullDraws, tuple[str, ...]]:
     lengths, basis = null_laws.lengths_for(test), test.terms
     errors = series[:, 0] - basis @ (basis.T @ series[:, 0])
-    if (walks := null_laws.walks_like(series, errors, terms, len(lengths) == 1)) is None:
+    doubt = null_laws.lag_doubt(test)
+    if (walks := null_laws.walks_like(series, errors, terms, len(lengths) == 1, doubt)) is None:
         warn(note := null_laws.few_shocks_note("these series"))
         process, kernels = Gaussian(*series.shape), null_laws.kernels(test, terms)
         return calibration.simulated(None, process, lengths, kernels), (note,)

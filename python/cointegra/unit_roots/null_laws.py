@@ -31,6 +31,12 @@ _NEGLIGIBLE = 1e-5
 # Some rows must be left to get random signs.
 _MOST_KEPT = 0.25
 _PORTMANTEAU_LAGS = 2
+# The further penalty on the null model's lags, between these numbers of rows. A short series cannot
+# show a moving average, and missing one ruins the level, so it always gets its best first lag. In
+# a long one that would only cost power.
+_DOUBT_ROWS, _DOUBTS = (60, 180), (-1.0, 1.0)
+# The same where the user has said that there are no lags.
+_DOUBT_WITHOUT_LAGS = 6.0
 
 
 class Walks(NamedTuple):
@@ -55,7 +61,7 @@ def few_shocks_note(subject: str) -> str:
 
 
 def walks_like(
-    levels: Floats, errors: Floats, terms: Terms, keeps_outliers: bool = True
+    levels: Floats, errors: Floats, terms: Terms, keeps_outliers: bool = True, doubt: float = 0.0
 ) -> Walks | None:
     """`fitted_walks`, or None where their law would be degenerate."""
     changes, no_terms = changes_beside(levels, terms.columns), levels[:, :0]
@@ -70,7 +76,7 @@ def walks_like(
         # The unit in which the walks are fitted.
         unit = np.maximum(changes.std(axis=0), 1e-8 * np.abs(changes).max(axis=0))
         offsets = _summed(outlying / unit)
-    process = fitted_walks(_summed(changes), errors, no_terms)
+    process = fitted_walks(_summed(changes), errors, no_terms, doubt)
     return None if _too_few_shocks(process.residuals[:, ~straight]) else Walks(process, offsets)
 
 
@@ -109,6 +115,13 @@ def lengths_for(test: Statistic) -> tuple[int, ...]:
     return calibration_lengths(len(test.terms), max(HALF_LENGTH, 20 * test.lags))
 
 
+def lag_doubt(test: Statistic) -> float:
+    """`Null.doubt`, for a test of one series."""
+    if test.penalty is None and test.lags == 0:
+        return _DOUBT_WITHOUT_LAGS
+    return float(np.interp(len(test.terms), _DOUBT_ROWS, _DOUBTS))
+
+
 def kernels(
     test: Statistic, terms: Terms, offsets: Floats | None = None
 ) -> Callable[[Gaussian | Wild], Kernel]:
@@ -135,9 +148,10 @@ def simulated_law(test: Statistic, terms: Terms, calibration: Calibration) -> Nu
 
 
 def bootstrap_law(
-    test: Statistic, terms: Terms, y: Floats, observed: float, calibration: Calibration
+    test: Statistic, terms: Terms, y: Floats, found: tuple[float, float], calibration: Calibration
 ) -> NullDraws | None:
-    """None for a series with too few shocks to give signs to."""
+    """`found` is the statistic and its lags. None for a series with too few shocks."""
+    observed, doubt, test = found[0], lag_doubt(test), as_replicated(test, int(found[1]))
 
     def p_value(draws: Floats) -> float:
         return float(p_values(test.name, draws, np.array(observed))[0])
@@ -153,7 +167,7 @@ def bootstrap_law(
         # A stationary process has no shorter likeness.
         return calibration.bootstrapped(process, (len(y),), kernels(test, terms), p_value)
     lengths = lengths_for(test)
-    if (walks := walks_like(y[:, None], u, terms, len(lengths) == 1)) is None:
+    if (walks := walks_like(y[:, None], u, terms, len(lengths) == 1, doubt)) is None:
         return None
     # With the drift in the null law, a series whose growth slows would be called stationary.
     process = walks.process._replace(means=np.zeros(1))

@@ -48,9 +48,8 @@ def _p_values(
         if math.isnan(value):
             found[column] = 0
         elif value < weakest:
-            again = as_replicated(test, int(lags))
-            draws = bootstrap_law(again, terms, values[:, column], value, calibration)
-            draws = draws or simulated_law(again, terms, calibration)
+            draws = bootstrap_law(test, terms, values[:, column], (value, lags), calibration)
+            draws = draws or simulated_law(as_replicated(test, int(lags)), terms, calibration)
             found[column] = p_values(name, draws.values, np.array(value))[0]
     return found
 

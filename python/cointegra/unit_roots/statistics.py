@@ -11,7 +11,8 @@ import numpy as np
 from ..base.checks import Floats
 from ..base.linalg import independent_columns, r_factor
 from ..base.models import Term
-from ..calibration.lags import row_weights, schwert_lags
+from ..calibration.lags import schwert_lags
+from ..calibration.volatility import row_weights
 from ..data.clock import Clock
 from ..data.terms import Terms
 

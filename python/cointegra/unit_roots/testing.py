@@ -99,8 +99,8 @@ def _by_bootstrap(
 ) -> tuple[Floats, list[str]]:
     inferences, notes = [], []
     for name, y, (value, lags) in zip(panel.names, panel.values.T, found[:, :2].tolist()):
-        again = null_laws.as_replicated(test, int(lags))
-        if (draws := null_laws.bootstrap_law(again, terms, y, value, calibration)) is None:
+        if (draws := null_laws.bootstrap_law(test, terms, y, (value, lags), calibration)) is None:
+            again = null_laws.as_replicated(test, int(lags))
             draws = null_laws.simulated_law(again, terms, calibration)
             notes.append(null_laws.few_shocks_note(name))
             warn(notes[-1])
