@@ -25,7 +25,7 @@ from .side_steps import Settings, SideSteps
 # A series is a relation by itself if its unit root is rejected, unless the likelihood-ratio test
 # of that has a p-value below the first number. Above the second, a unit root's p-value below the
 # third is enough.
-_CLEARLY_NOT, _CLEARLY_SO, _DOUBTFUL_ROOT = 0.001, 0.2, 0.25
+_CLEARLY_NOT, _CLEARLY_SO, _DOUBTFUL_ROOT = 0.005, 0.2, 0.1
 _ROWS_PER_SERIES = 25
 _MOST_OUTLIERS, _OUTLIERS_IN_NOTE = 10, 5
 
@@ -106,7 +106,7 @@ class Findings:
         """The series that are relations by themselves."""
         if not 0 < self.rank < len(self._panel.names):
             return []
-        names = self.fit.series_names
+        names = list(self.fit._regression.design.series_names)
         fits = cautions.stationarity_p_values(self.fit._regression, self.rank)
         roots = self._evidence.p_values[self.orders.index.get_indexer(pd.Index(names))]
         alone = (self.orders[names].to_numpy() == 0) & (fits > _CLEARLY_NOT)

@@ -20,8 +20,8 @@ from .adaptive import frequency_handicaps
 from .combined import CombinedTests
 
 # The aim is 80%. Here the null law is known, where a real test has to fit it to the sample, and
-# that costs about five points.
-_POWER = 0.85
+# that costs power: most of all where the regression has lags.
+_POWER, _POWER_WITH_LAGS = 0.89, 0.97
 _SAMPLES, _NULL_SAMPLES, _HALVINGS = 200, 499, 5
 # No test finds a root within this many times 1/T of one.
 _NEAREST = 4.0
@@ -49,16 +49,16 @@ def planted(model: NullModel, relation: Floats, root: float) -> NullModel:
     )
 
 
-def _slowest_root(power: Callable[[float], float], rows: int) -> float:
+def _slowest_root(power: Callable[[float], float], aim: float, rows: int) -> float:
     """By halving the logarithm of 1 − root, and then a straight line between the last two."""
     fast, slow = (0.0, power(0.0)), (math.log(min(_NEAREST / rows, 0.5)), 0.0)
-    if fast[1] < _POWER:
+    if fast[1] < aim:
         return 0.0
     for _ in range(_HALVINGS):
         middle = (fast[0] + slow[0]) / 2
         found = middle, power(-math.expm1(middle))
-        fast, slow = (found, slow) if found[1] >= _POWER else (fast, found)
-    return -math.expm1(np.interp(_POWER, (slow[1], fast[1]), (slow[0], fast[0])))
+        fast, slow = (found, slow) if found[1] >= aim else (fast, found)
+    return -math.expm1(np.interp(aim, (slow[1], fast[1]), (slow[0], fast[0])))
 
 
 def detectable_half_life(tests: CombinedTests, statistic: str, sig_level: float) -> float:
@@ -75,11 +75,13 @@ def detectable_half_life(tests: CombinedTests, statistic: str, sig_level: float)
         kernel = functools.partial(_core.replicate, process(model), reading)
         return replace(tests.calibration, count=count).draw([kernel])[0][:, columns]
 
-    law = draws(null.model, max(_NULL_SAMPLES, Calibration.for_checks(sig_level).count))
-    level = Calibration.for_checks(sig_level).sig_level
+    checks = Calibration.for_checks(sig_level)
+    law = draws(null.model, max(_NULL_SAMPLES, checks.count))
 
     def power(root: float) -> float:
         found = draws(planted(null.model, null.likeliest_relation, root), _SAMPLES)
-        return rejected_share(law, found, level, handicaps)
+        return rejected_share(law, found, checks.sig_level, handicaps)
 
-    return float(half_lives(np.array(_slowest_root(power, null.designs[0].rows))))
+    design = null.designs[0]
+    root = _slowest_root(power, _POWER_WITH_LAGS if design.k > 1 else _POWER, design.rows)
+    return float(half_lives(np.array(root)))
