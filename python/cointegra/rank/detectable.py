@@ -21,7 +21,7 @@ from .combined import CombinedTests
 
 # The aim is 80%. Here the null law is known, where a real test has to fit it to the sample, and
 # that costs power: most of all where the regression has lags.
-_POWER, _POWER_WITH_LAGS = 0.89, 0.97
+_POWER, _POWER_WITH_LAGS = 0.92, 0.97
 _SAMPLES, _NULL_SAMPLES, _HALVINGS = 200, 499, 5
 # No test finds a root within this many times 1/T of one.
 _NEAREST = 4.0
