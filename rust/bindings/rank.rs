@@ -3,11 +3,9 @@
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use super::bootstrap::ModelFields;
-use super::{Array, Engine, filled_array};
+use super::{Array, filled_array};
 use crate::error::require;
 use crate::null::curve::{self, Curve, Tabulated};
-use crate::rank::rolling::{self, Windows};
 use crate::rank::{self, Sample};
 use crate::runtime::isa::Isa;
 
@@ -72,60 +70,7 @@ fn evaluate_curves<'py>(
     })
 }
 
-/// `cointegra.screening.windows.Windows`.
-#[derive(FromPyObject)]
-struct WindowFields(usize, usize, usize, bool, usize, usize, bool);
-
-impl WindowFields {
-    /// The windows, and roughly how long one sample's take.
-    fn parse(self, rows: usize) -> PyResult<(Windows, f64)> {
-        let Self(p, lag_order, free, restricted, length, step, expanding) = self;
-        let windows = Windows { p, lag_order, free, restricted, length, step, expanding };
-        windows.validate(rows)?;
-        let size = windows.size() as f64;
-        Ok((
-            windows,
-            size * size * (rows as f64 / 4.0 + windows.count(rows) as f64 * (1.0 + size / 10.0)),
-        ))
-    }
-}
-
-#[pyfunction]
-fn rolling_statistics<'py>(
-    py: Python<'py>,
-    levels: PyReadonlyArray2<f64>,
-    windows: WindowFields,
-    engine: Engine,
-) -> PyResult<Array<'py>> {
-    let (rows, (windows, nanoseconds)) = (levels.shape()[0], windows.parse(levels.shape()[0])?);
-    require(levels.is_c_contiguous() && levels.shape()[1] == windows.p, "the levels do not fit")?;
-    let levels = levels.as_slice()?;
-    filled_array(py, (windows.count(rows), 3 * windows.p), |output| {
-        engine.run(py, nanoseconds, |run| rolling::rolling(levels, windows, output, run))
-    })
-}
-
-#[pyfunction]
-fn rolling_maxima<'py>(
-    py: Python<'py>,
-    model: ModelFields,
-    windows: WindowFields,
-    count: usize,
-    seed: u64,
-    engine: Engine,
-) -> PyResult<Array<'py>> {
-    let model = model.parse(seed)?;
-    let rows = model.residuals.nrows() + windows.1;
-    let (windows, nanoseconds) = windows.parse(rows)?;
-    filled_array(py, (count, 1), |draws| {
-        engine
-            .run(py, count as f64 * nanoseconds, |run| rolling::maxima(&model, windows, draws, run))
-    })
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(rolling_statistics, module)?)?;
-    module.add_function(wrap_pyfunction!(rolling_maxima, module)?)?;
     module.add_function(wrap_pyfunction!(fit_rank, module)?)?;
     module.add_function(wrap_pyfunction!(evaluate_curves, module)?)
 }

@@ -29,6 +29,25 @@ pub struct Windows {
     pub length: usize,
     pub step: usize,
     pub expanding: bool,
+    /// Further free columns: seasonal dummies and exogenous series.
+    pub dummies: usize,
+}
+
+/// What the windows take besides the series.
+#[derive(Clone, Copy)]
+pub struct Dummies<'a> {
+    /// By row.
+    pub values: &'a [f64],
+    /// By window: whether each takes part. One that adds nothing to the other terms must not.
+    pub active: &'a [bool],
+}
+
+impl Dummies<'_> {
+    fn validate(&self, windows: Windows, rows: usize) -> Result<()> {
+        windows.validate(rows)?;
+        let sizes = [rows, windows.count(rows)].map(|count| count * windows.dummies);
+        require([self.values.len(), self.active.len()] == sizes, "the dummies do not fit")
+    }
 }
 
 impl Windows {
@@ -37,13 +56,13 @@ impl Windows {
     }
 
     pub fn size(&self) -> usize {
-        self.p * (self.lag_order + 1) + self.free + usize::from(self.restricted)
+        self.p * (self.lag_order + 1) + self.free + self.dummies + usize::from(self.restricted)
     }
 
     pub fn validate(&self, rows: usize) -> Result<()> {
         let shape = self.p > 0 && self.lag_order > 0 && self.step > 0 && self.free <= 2;
         require(
-            shape && (self.lag_order + self.size()..=rows).contains(&self.length),
+            shape && (self.lag_order + self.size() - self.dummies..=rows).contains(&self.length),
             "the windows do not fit the sample",
         )
     }
@@ -58,14 +77,20 @@ impl Windows {
 
 /// Fills a row for each window: the trace statistics, the max-eigenvalue statistics, and the first
 /// relation's coefficients on the series. A window whose sums lost digits is NaN.
-pub fn rolling(levels: &[f64], windows: Windows, output: &mut [f64], run: &Run) -> Result<()> {
+pub fn rolling(
+    levels: &[f64],
+    windows: Windows,
+    dummies: Dummies,
+    output: &mut [f64],
+    run: &Run,
+) -> Result<()> {
     let (p, rows) = (windows.p, levels.len() / windows.p.max(1));
-    windows.validate(rows)?;
+    dummies.validate(windows, rows)?;
     require_memory(4 * WIDEST * windows.size().pow(2) * run.threads)?;
     let stretch = windows.stretch(rows);
     with_simd!(run.isa, simd => {
         let tasks = output.chunks_mut(WIDEST * stretch * 3 * p).zip((0..).step_by(WIDEST * stretch));
-        run.share(tasks, || Slider::new(simd, windows), |slider, (output, first)| {
+        run.share(tasks, || Slider::new(simd, windows, dummies), |slider, (output, first)| {
             let count = output.len() / (3 * p);
             slider.slide(levels, first..first + count, stretch, true, run, |window, values| {
                 output[(window - first) * 3 * p..][..3 * p].copy_from_slice(values)
@@ -76,11 +101,20 @@ pub fn rolling(levels: &[f64], windows: Windows, output: &mut [f64], run: &Run) 
     })
 }
 
-/// For each replication of the model, the largest trace statistic of its rank over the windows.
-pub fn maxima(model: &NullModel, windows: Windows, draws: &mut [f64], run: &Run) -> Result<()> {
+/// For each replication of the model, the largest trace statistic of its rank over the `tested`
+/// windows. It is NaN if the sums of any of them lost digits.
+pub fn maxima(
+    model: &NullModel,
+    windows: Windows,
+    dummies: Dummies,
+    tested: &[bool],
+    draws: &mut [f64],
+    run: &Run,
+) -> Result<()> {
     let (p, k) = (windows.p, windows.lag_order);
     let rows = model.residuals.nrows() + k;
-    windows.validate(rows)?;
+    dummies.validate(windows, rows)?;
+    require(tested.len() == windows.count(rows), "each window must be tested or not")?;
     require(
         model.residuals.ncols() == p && model.start.len() >= p * k && model.rank < p,
         "the model does not fit the windows",
@@ -94,15 +128,17 @@ pub fn maxima(model: &NullModel, windows: Windows, draws: &mut [f64], run: &Run)
         presample[index] = presample[index + p] - model.start[(k - 2 - index / p) * p + index % p];
     }
     with_simd!(run.isa, simd => {
-        let new_state = || (Slider::new(simd, windows), presample.clone());
+        let new_state = || (Slider::new(simd, windows, dummies), presample.clone());
         run.share(draws.iter_mut().zip(0..), new_state, |(slider, levels), (draw, replication)| {
             let changes = sample(model, replication).1;
             for t in k..rows {
                 (0..p).for_each(|i| levels[t * p + i] = levels[(t - 1) * p + i] + changes[(t - k, i)]);
             }
-            *draw = f64::NAN;
-            slider.slide(levels, 0..windows.count(rows), windows.stretch(rows), false, run, |_, values| {
-                *draw = draw.max(values[model.rank])
+            *draw = 0.0;
+            slider.slide(levels, 0..windows.count(rows), windows.stretch(rows), false, run, |window, values| {
+                if tested[window] && (values[model.rank] > *draw || values[model.rank].is_nan()) {
+                    *draw = values[model.rank];
+                }
             });
             run.advance(1);
         })
@@ -110,12 +146,15 @@ pub fn maxima(model: &NullModel, windows: Windows, draws: &mut [f64], run: &Run)
     })
 }
 
-struct Slider<S: Simd> {
+struct Slider<'a, S: Simd> {
     simd: S,
     windows: Windows,
-    /// Of [free terms, lagged differences, restricted term, levels, ΔX].
+    dummies: Dummies<'a>,
+    /// Of [free terms, dummies, lagged differences, restricted term, levels, ΔX].
     moments: Matrix<S>,
     floors: Buffer<Lanes<S>>,
+    /// The same, where each idle dummy is replaced by a column that is orthogonal to all.
+    masked: (Matrix<S>, Buffer<Lanes<S>>),
     row: Buffer<Lanes<S>>,
     /// The levels and the date that each lane measures from.
     centres: Buffer<Lanes<S>>,
@@ -126,13 +165,15 @@ struct Slider<S: Simd> {
     values: Vec<f64>,
 }
 
-impl<S: Simd> Slider<S> {
-    fn new(simd: S, windows: Windows) -> Self {
+impl<'a, S: Simd> Slider<'a, S> {
+    fn new(simd: S, windows: Windows, dummies: Dummies<'a>) -> Self {
         let (p, size, tested) =
             (windows.p, windows.size(), windows.p + usize::from(windows.restricted));
         Self {
             simd,
             windows,
+            dummies,
+            masked: (Matrix::zeros(simd, size, size), Lanes::zeros(simd, size)),
             moments: Matrix::zeros(simd, size, size),
             floors: Lanes::zeros(simd, size),
             row: Lanes::zeros(simd, size),
@@ -148,13 +189,18 @@ impl<S: Simd> Slider<S> {
     /// Adds each lane's row `times`, with a weight of 1, 0 or −1.
     #[inline(always)]
     fn add_row(&mut self, levels: &[f64], times: Lanes<S>, weight: Lanes<S>) {
-        let Windows { p, lag_order, free, restricted, .. } = self.windows;
+        let Windows { p, lag_order, free, restricted, dummies, .. } = self.windows;
         let (size, last) = (self.row.len(), levels.len() / p - 1);
         let (given, series) = self.row.split_at_mut(size - 2 * p);
         for (lane, &t) in times.as_slice().iter().enumerate() {
-            let recent = &levels[((t as usize).min(last) - lag_order) * p..][..(lag_order + 1) * p];
+            let t = (t as usize).min(last);
+            let recent = &levels[(t - lag_order) * p..][..(lag_order + 1) * p];
+            for index in 0..dummies {
+                given[free + index].as_mut_slice()[lane] = self.dummies.values[t * dummies + index];
+            }
             for index in 0..(lag_order - 1) * p {
-                given[free + index].as_mut_slice()[lane] = recent[index + p] - recent[index];
+                given[free + dummies + index].as_mut_slice()[lane] =
+                    recent[index + p] - recent[index];
             }
             for (entry, &value) in series.iter_mut().zip(&recent[(lag_order - 1) * p..]) {
                 entry.as_mut_slice()[lane] = value;
@@ -188,6 +234,29 @@ impl<S: Simd> Slider<S> {
         }
     }
 
+    /// Reduces the moments of the window `first` and of each `stretch`-th after it. Returns 1 in
+    /// the lanes that kept their digits.
+    fn reduce(&mut self, first: usize, stretch: usize) -> Lanes<S> {
+        let Windows { free, dummies, .. } = self.windows;
+        if dummies == 0 {
+            return self.canonical.reduce(&self.moments, &self.floors);
+        }
+        let (moments, floors) = &mut self.masked;
+        moments.entries.copy_from_slice(&self.moments.entries);
+        floors.copy_from_slice(&self.floors);
+        let by_window = self.dummies.active.chunks(dummies).skip(first).step_by(stretch);
+        for (lane, active) in by_window.take(S::F64_LANES).enumerate() {
+            for column in (0..dummies).filter(|&dummy| !active[dummy]).map(|dummy| free + dummy) {
+                for other in 0..moments.rows {
+                    let entry = &mut moments[column.min(other)][column.max(other)];
+                    entry.as_mut_slice()[lane] = f64::from(other == column);
+                }
+                floors[column].as_mut_slice()[lane] = 0.0;
+            }
+        }
+        self.canonical.reduce(moments, floors)
+    }
+
     /// Passes each window's number and values to `sink`.
     fn slide(
         &mut self,
@@ -198,7 +267,7 @@ impl<S: Simd> Slider<S> {
         run: &Run,
         mut sink: impl FnMut(usize, &[f64]),
     ) {
-        let Windows { p, lag_order, length, step, expanding, free, restricted } = self.windows;
+        let Windows { p, lag_order, length, step, expanding, free, restricted, .. } = self.windows;
         let (simd, mut ends) = (self.simd, Lanes::zero(self.simd));
         for first in numbers.clone().step_by(S::F64_LANES * stretch) {
             for lane in 0..S::F64_LANES {
@@ -230,7 +299,7 @@ impl<S: Simd> Slider<S> {
                         }
                     }
                 );
-                let trusted = self.canonical.reduce(&self.moments, &self.floors);
+                let trusted = self.reduce(first + offset, stretch);
                 self.odds.copy_from_slice(self.canonical.odds());
                 if with_vector {
                     self.canonical.leading_vector(self.odds[0], &mut self.vector);
@@ -268,11 +337,20 @@ mod tests {
         let mut levels = normals(pulp::Scalar, 5, 0, p * rows);
         (p..p * rows).for_each(|index| levels[index] += levels[index - p]);
         for (step, expanding) in [(1, false), (7, false), (90, false), (3, true)] {
-            let windows =
-                Windows { p, lag_order, free: 1, restricted: true, length, step, expanding };
+            let windows = Windows {
+                p,
+                lag_order,
+                free: 1,
+                restricted: true,
+                length,
+                step,
+                expanding,
+                dummies: 0,
+            };
+            let none = Dummies { values: &[], active: &[] };
             for isa in Isa::available() {
                 let mut output = vec![0.0; windows.count(rows) * 3 * p];
-                Run::unwatched(isa, 2, |run| rolling(&levels, windows, &mut output, run));
+                Run::unwatched(isa, 2, |run| rolling(&levels, windows, none, &mut output, run));
                 for (found, end) in output.chunks(3 * p).zip((length..).step_by(step)) {
                     let levels = &levels[if expanding { 0 } else { (end - length) * p }..end * p];
                     let used = levels.len() / p - lag_order;

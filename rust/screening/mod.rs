@@ -1,21 +1,35 @@
 //! The Engle-Granger statistic of every pair of series, in both directions.
 //!
 //! For u = y − a − bx, every sum in the ADF regression is a quadratic in b of lagged sums of
-//! products. `tiles` finds those for two blocks of series by matrix products, and `pairs` tests one
-//! pair at a time where histories differ or the sums lose digits. `screen` shares out the blocks,
-//! and `harvest` keeps the strongest pairs and a count of all.
+//! products. `products` finds those, `tiles` tests two blocks of series with them, and `pairs` tests
+//! one pair at a time where histories differ or the sums lose digits. `screen` shares out the
+//! blocks, and `harvest` keeps the strongest pairs and a count of all. `baskets` regresses one
+//! series on several, from the same products.
+//!
+//! `jumps` and `spreads` check single series, the latter also on a holdout. `draws` bootstraps.
 
+mod baskets;
+mod draws;
 mod harvest;
+mod jumps;
 mod pairs;
+mod products;
 mod screen;
+mod side;
+mod spreads;
 #[cfg(test)]
 mod tests;
 mod tiles;
 
+pub use baskets::{Search, search_baskets};
+pub use draws::null_draws;
 pub use harvest::{BINS, BINS_PER_UNIT, Harvest, LOWEST_SCORE, Scale};
+pub use jumps::find_jumps;
 pub use pairs::Pair;
-pub use screen::{null_statistics, screen};
+pub use screen::{Role, null_statistics, screen};
+pub use spreads::{Spreads, test_spreads};
 
+use crate::error::{Result, require};
 use crate::residual::LagRule;
 
 #[derive(Clone, Copy)]
@@ -25,6 +39,13 @@ pub struct Settings {
     pub min_rows: usize,
 }
 
+impl Settings {
+    fn check(&self, rows: usize) -> Result<()> {
+        let shortest = self.min_rows.min(rows);
+        require(shortest >= 2 * self.max_lag + 4, "the overlaps are too short for this many lags")
+    }
+}
+
 /// One series after the other, with NaN where a value is missing.
 #[derive(Clone, Copy)]
 pub struct Panel<'a> {
@@ -32,8 +53,12 @@ pub struct Panel<'a> {
     pub rows: usize,
 }
 
-impl Panel<'_> {
-    pub fn series(&self, index: usize) -> &[f64] {
+impl<'a> Panel<'a> {
+    pub fn count(&self) -> usize {
+        self.values.len() / self.rows.max(1)
+    }
+
+    pub fn series(&self, index: usize) -> &'a [f64] {
         &self.values[index * self.rows..][..self.rows]
     }
 }

@@ -15,21 +15,56 @@ use crate::runtime::pool::Run;
 /// Fewer series than this with one history are not worth a matrix product.
 const FEWEST_ALIKE: usize = 8;
 
-struct Block<'a> {
-    members: &'a [usize],
+/// Two series are a pair if they share a group, and either is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Role {
+    /// None for a series that is in no pair.
+    pub group: Option<u32>,
+    pub wanted: bool,
+}
+
+struct Block {
+    members: Vec<usize>,
+    role: Role,
     /// The history that all the members share, if they do.
     span: Option<Span>,
 }
 
 fn check(rows: usize, settings: Settings, threads: usize) -> Result<()> {
-    let shortest = settings.min_rows.min(rows);
-    require(shortest >= 2 * settings.max_lag + 4, "the overlaps are too short for this many lags")?;
-    require_memory(threads * BLOCK * (3 * rows + BLOCK * (settings.max_lag + 4)))
+    settings.check(rows)?;
+    require_memory(threads * BLOCK * 5 * rows)
+}
+
+fn blocks(roles: &[Role], spans: &[Span]) -> Vec<Block> {
+    let mut order: Vec<usize> = (0..roles.len()).filter(|&i| roles[i].group.is_some()).collect();
+    order.sort_by_key(|&i| (roles[i].group, !roles[i].wanted, spans[i]));
+    let mut blocks = Vec::new();
+    for peers in order.chunk_by(|&a, &b| roles[a] == roles[b]) {
+        let block = |members: &[usize], span| Block {
+            members: members.into(),
+            role: roles[peers[0]],
+            span,
+        };
+        let mut others = Vec::new();
+        for alike in peers.chunk_by(|&a, &b| spans[a] == spans[b]) {
+            let span = spans[alike[0]];
+            if span.gaps || alike.len() < FEWEST_ALIKE {
+                others.extend(alike);
+                continue;
+            }
+            // Blocks of one size make tasks of one size, in whole strips.
+            let size = alike.len().div_ceil(alike.len().div_ceil(BLOCK)).next_multiple_of(16);
+            blocks.extend(alike.chunks(size).map(|members| block(members, Some(span))));
+        }
+        blocks.extend(others.chunks(BLOCK / 4).map(|members| block(members, None)));
+    }
+    blocks
 }
 
 /// Tests every pair, and keeps the `top` strongest.
 pub fn screen(
     panel: Panel,
+    roles: &[Role],
     settings: Settings,
     scale: &Scale,
     top: usize,
@@ -37,23 +72,18 @@ pub fn screen(
 ) -> Result<Harvest> {
     check(panel.rows, settings, run.threads)?;
     require(top > 0 && scale.by_rows.len() > panel.rows, "the scale does not fit the panel")?;
-    let count = panel.values.len() / panel.rows;
-    let kept = (count * count / 2).min(top.saturating_mul(2 * run.threads));
+    require(roles.len() == panel.count(), "the roles do not fit the panel")?;
+    let kept = (roles.len().pow(2) / 2).min(top.saturating_mul(2 * run.threads));
     require_memory(2 * kept * size_of::<(f64, Pair)>() / size_of::<f64>())?;
-    let spans: Vec<Span> = (0..count).map(|index| Span::of(panel.series(index))).collect();
-    let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by_key(|&index| spans[index]);
-    let (mut blocks, mut others) = (Vec::new(), Vec::new());
-    for alike in order.chunk_by(|&a, &b| spans[a] == spans[b]) {
-        match spans[alike[0]] {
-            span if span.gaps || alike.len() < FEWEST_ALIKE => others.extend(alike),
-            span => blocks
-                .extend(alike.chunks(BLOCK).map(|members| Block { members, span: Some(span) })),
-        }
-    }
-    blocks.extend(others.chunks(BLOCK / 4).map(|members| Block { members, span: None }));
+    let spans: Vec<Span> = (0..roles.len()).map(|index| Span::of(panel.series(index))).collect();
+    let blocks = &blocks(roles, &spans);
+    // A group's blocks are adjacent, with the wanted ones first.
+    let partners = move |i: usize| {
+        let in_group = move |&j: &usize| blocks[j].role.group == blocks[i].role.group;
+        (i..blocks.len()).take_while(in_group).map(move |j| (i, j))
+    };
     let parts = with_simd!(run.isa, simd => {
-        let tasks = (0..blocks.len()).flat_map(|i| (i..blocks.len()).map(move |j| (i, j)));
+        let tasks = (0..blocks.len()).filter(|&i| blocks[i].role.wanted).flat_map(partners);
         let new_state = || (Tile::new(simd, panel.rows, settings), PairTester::new(simd, panel, &spans, settings), Harvest::new(top));
         let states = run.share(tasks, new_state, |(tile, tester, harvest), (i, j)| {
             let mut done = 0;
@@ -80,7 +110,7 @@ fn test_blocks<S: Simd>(
     let mut singly = Vec::new();
     match first.span.zip(second.span).map(|(a, b)| a.overlap(b)) {
         Some(rows) if rows.len() >= settings.min_rows => {
-            tile.test(panel, [first.members, second.members], rows, sink, &mut singly)
+            tile.test(panel, [&first.members, &second.members], rows, sink, &mut singly)
         }
         _ => {
             for (i, &a) in first.members.iter().enumerate() {

@@ -1,9 +1,16 @@
-"""False discoveries and power of the screen, and the level of the rolling band."""
+"""False discoveries and power of the screens, and the level of the rolling band."""
+
+import functools
 
 import cointegra as ci
+import numpy as np
+import pandas as pd
+from cointegra.screening.baskets import screen_baskets
 from scipy.signal import lfilter
 from studies.battery import BATTERY, sample, shocks
-from studies.common import heading, percents, row, run, share
+from studies.common import SHARED, heading, percents, row, run, share
+
+REAL = SHARED / "real"
 
 
 def market(rng, name, rows=1_250, series=300, planted=0):
@@ -53,6 +60,71 @@ def planted():
         row(name, *map(percents, share(200, 2, lambda rng, _, name=name: outcome(rng, name))))
 
 
+@functools.cache
+def log_prices(name):
+    """64 British shares over 23 years, or 452 American ones over five, with their splits."""
+    frame = pd.read_csv(REAL / f"{name}.csv.gz").select_dtypes("number")
+    return np.log(frame.ffill().bfill())
+
+
+def other_periods(rng, rows=1_000):
+    """Each share from a period of its own: real shocks, and no relation."""
+    prices = log_prices("ftse64").to_numpy()
+    starts = rng.choice(np.arange(0, len(prices) - rows, 20), prices.shape[1], replace=False)
+    return np.column_stack([prices[a : a + rows, j] for j, a in enumerate(starts)])
+
+
+def real_with_planted(rng, size, noise, rows=1_000, series=200):
+    """Real shares, of which the first becomes the sum of the next `size`, plus an AR(1) with root
+    0.9 that `noise` times its own shocks drive. Those few have no split, or daily move of 30%; the
+    rest may."""
+    start = rng.integers(len(log_prices("sp452")) - rows + 1)
+    prices = rng.permutation(log_prices("sp452").to_numpy()[start : start + rows], axis=1)
+    used = np.flatnonzero(np.abs(np.diff(prices, axis=0)).max(axis=0) < 0.3)[: size + 1]
+    prices = np.hstack([prices[:, used], np.delete(prices, used, axis=1)])[:, :series]
+    changes = np.diff(prices[:, 0], prepend=prices[0, 0])
+    spread = lfilter([noise], [1, -0.9], changes - changes.mean())
+    prices[:, 0] = prices[:, 1 : size + 1].sum(axis=1) + spread
+    return prices
+
+
+def screened(data, size, **options):
+    """Each row's series, the target's among them, and whether the holdout confirms it."""
+    if size == 1:
+        table = ci.screen_pairs(data, top=20, holdout=0.25, **options).table
+        return [*map(set, zip(table["y"], table["x"]))], table["confirmed"]
+    table = screen_baskets(data, "x1", size, **options).table
+    return [{"x1", *members} for members in table["members"]], table["confirmed"]
+
+
+def false_confirmations(draw, size, samples):
+    return share(samples, 4, lambda rng, _: screened(draw(rng), size, threads=1)[1].any())
+
+
+def planted_found(size, samples, noise=0.5):
+    """How often the planted spread is ranked at all, comes first, and is then confirmed too."""
+    planted = {f"x{each + 1}" for each in range(size + 1)}
+
+    def outcome(rng, _):
+        names, confirmed = screened(real_with_planted(rng, size, noise), size, threads=1)
+        is_first = names[:1] == [planted]
+        return planted in names, is_first, is_first and confirmed[0]
+
+    return share(samples, 5, outcome)
+
+
+def holdouts():
+    nulls = {"real shares, other periods": other_periods} | {
+        name: functools.partial(market, name=name, rows=1_000, series=64)
+        for name in ("plain", "MA", "GARCH")
+    }
+    heading("confirms anything", *nulls, "planted: listed, first, confirmed", "twice as noisy")
+    for label, size in (("pairs", 1), ("baskets of two", 2)):
+        rates = [false_confirmations(draw, size, 400) for draw in nulls.values()]
+        found = [planted_found(size, 400, noise) for noise in (0.5, 1.0)]
+        row(label, *map(percents, rates + found))
+
+
 def band_rate(name, samples, root=None, series=2, **options):
     def crossed(rng, i):
         data = sample(rng, name, 500, series, root)
@@ -72,4 +144,4 @@ def band():
 
 
 if __name__ == "__main__":
-    run(screens, planted, band)
+    run(screens, planted, holdouts, band)

@@ -2,9 +2,20 @@
 
 from __future__ import annotations
 
+from ..base.models import find_model
 from ..rank.lag_order import select_lag_order
+from ..screening.complete_rows import design_on_complete_rows
 from ..screening.rolling import rolling_rank
-from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
+from .arguments import (
+    Arguments,
+    Parser,
+    add_engine,
+    add_keyword,
+    add_list,
+    count,
+    engine_keywords,
+    keywords,
+)
 from .data import DataFile, add_data
 from .output import add_output, destination, emit_result
 
@@ -21,6 +32,8 @@ def configure(parser: Parser) -> None:
     group.add_argument("--expanding", action="store_true", help="start each at the first row")
     group.add_argument("--k", type=int, help="the VAR order in levels (default: chosen by HQ)")
     add_keyword(group, test, "model", "0 to 4", metavar="M")
+    group.add_argument("--seasons", type=int, metavar="S", help="add centred dummies for S seasons")
+    add_list(group, "--exog", "NAME", "columns that enter unrestricted")
     add_keyword(group, test, "normalize", "the series whose coefficient is one", metavar="NAME")
     add_keyword(group, test, "n_boot", "replications for the band", type=count, metavar="B")
     add_keyword(group, test, "sig_level", "the level of the ranks and the band", metavar="LEVEL")
@@ -30,10 +43,20 @@ def configure(parser: Parser) -> None:
 
 def run(arguments: Arguments) -> None:
     path, file = destination(arguments), DataFile(arguments)
-    data, k = file.read(file.names(arguments.columns)), arguments.k
+    columns, given = file.names(arguments.columns), file.names(arguments.exog)
+    if not hasattr(arguments, "gaps_given"):
+        # The windows pass over missing rows themselves, and keep the seasons in step.
+        arguments.gaps = "keep"
+    frame = file.read(columns and columns + given, unlogged=given)
+    given = file.find(frame, given)
+    data, exog, k = frame.drop(columns=given), frame[given] if given else None, arguments.k
     if k is None:
-        k = select_lag_order(data, model=arguments.model).selected
-    options = keywords(arguments, "model", "step", "expanding", "n_boot", "sig_level")
+        spec = find_model(arguments.model)
+        whole = design_on_complete_rows(data, 1, spec, arguments.seasons, exog)[0]
+        terms = {"seasons": whole.seasons, "exog": whole.exog}
+        k = select_lag_order(whole.panel, model=spec, **terms).selected
+    options = keywords(arguments, "model", "step", "expanding", "n_boot", "sig_level", "seasons")
+    options["exog"] = exog
     options["normalize"] = arguments.normalize and file.find(data, [arguments.normalize])
     result = rolling_rank(data, arguments.window, k, **options, **engine_keywords(arguments))
     emit_result(result, arguments, path)

@@ -1,9 +1,11 @@
-"""A second look at the pairs that pass. The simulated law assumes Gaussian white noise, and
-volatility that shifts or clusters fattens its tail."""
+"""A second look at what passes. The simulated laws assume Gaussian white noise, and volatility
+that shifts or clusters fattens their tails."""
 
 from __future__ import annotations
 
-from typing import Any
+import functools
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,91 +16,173 @@ from ..base.checks import Floats
 from ..base.engine import Engine
 from ..calibration.assumptions import departures
 from ..calibration.null_model import fitted_walks
+from ..calibration.p_values import failure_notes
 from ..calibration.process import Wild
-from ..residual.options import FIXED_LAG, SearchOptions
-from .market import Market
-from .pair_law import PairLaw
+from ..calibration.replications import Calibration, count_failed
+from .discoveries import Discoveries
+from .pair_law import ScoreLaw
 
-# The strongest pairs that get a second look, whatever `top` is.
+Pairs = tuple[list[NDArray[np.int32]], list[Floats]]
+
+# The strongest pairs that may get a second look, whatever `top` is.
 CONFIRMED = 500
-# A short bootstrap settles a pair whose score it puts outside this range.
-_FIRST_LOOK, _REPLICATIONS, _UNSETTLED = 128, 999, (-8.0, -3.5)
+# So many pairs share `n_boot` replications, to give a first common correction.
+_PILOTS = 3
+# The pairs that pass by chance have the fattest tails of all. So the common correction may raise a
+# p-value at the margin only by this factor, and no stronger pair is dropped for others' tails.
+_MOST_COMMON = 10.0
+# A short bootstrap settles a score that it puts this far above the critical one, or below it.
+_FIRST_LOOK, _HOPELESS, _BEYOND_DOUBT = 128, 0.8, 3.0
 # The quantiles along which the bootstrap's law is compared with the simulated one.
 _SHARES = np.array([0.004, 0.01, 0.02, 0.04, 0.08, 0.16, 0.3, 0.5])
+
+
+class Correction(NamedTuple):
+    """A bootstrap's scores are `shift` + `gain` times the simulated law's, or else they failed."""
+
+    gain: float = 1.0
+    shift: float = 0.0
+    failed: float = 0.0
+
+
+class SecondLook:
+    """Puts scores on the scale of their own wild bootstraps, and counts the replications.
+
+    A screen's p-values lie far beyond one in `n_boot`, so the draws only move and stretch the
+    simulated law, which supplies the tail.
+    """
+
+    def __init__(self, law: ScoreLaw, calibration: Calibration) -> None:
+        self.law, self.count = law, calibration.count
+        self._calibration = replace(calibration, engine=Engine(calibration.engine.threads, False))
+        self._failed = self._drawn = 0
+
+    def measured(self, process: Wild, count: int, stream: int = 0) -> Correction:
+        """Corrections that will be pooled need each a `stream` of its own."""
+        law, seed = self.law, (self._calibration.seed + stream) % 2**64
+        kernel = functools.partial(_core.screen_draws, process, law.settings)
+        (draws,) = replace(self._calibration, count=count, seed=seed).draw([kernel])
+        scores = np.sort(law.score(draws[~np.isnan(draws)], process.rows))
+        if len(shares := _SHARES[_SHARES * len(scores) > 2]) < 2:
+            return Correction(failed=1.0)
+        found = np.interp(shares * (len(scores) - 1), np.arange(len(scores)), scores)
+        expected = law.score_at(shares)
+        centred = expected - expected.mean()
+        gain = max(float(centred @ found / (centred @ centred)), 1e-3)
+        return Correction(gain, found.mean() - gain * expected.mean(), count_failed(draws) / count)
+
+    def correction(self, process: Wild, score: float, level: float, stream: int = 0) -> Correction:
+        """From as many replications as it takes to compare `score` with this level."""
+        critical = self.law.critical_score(level)
+        for count in [_FIRST_LOOK] * (self.count >= 2 * _FIRST_LOOK) + [self.count]:
+            found = self.measured(process, count, stream)
+            if not -_BEYOND_DOUBT < self.corrected(np.array(score), found) - critical < _HOPELESS:
+                break
+        self._failed, self._drawn = self._failed + round(found.failed * count), self._drawn + count
+        return found
+
+    def corrected(self, scores: Floats, correction: Correction) -> Floats:
+        """Never more favourable than before."""
+        gain, shift, failed = correction
+        rescaled = (scores - shift) / gain
+        if failed:
+            # A replication that failed is taken to be beyond the observed score.
+            rescaled = self.law.score_at(failed + (1 - failed) * self.law.p_value(rescaled))
+        return np.maximum(scores, rescaled)
+
+    def notes(self, where: str) -> list[str]:
+        return failure_notes(self._failed, self._drawn, where)
 
 
 def _looks_gaussian(levels: Floats, errors: Floats) -> bool:
     changes = np.diff(levels, axis=0)
     squares = (np.linalg.qr(changes - changes.mean(axis=0))[0] ** 2).sum(axis=1)
     # Whitened rows of two normal series have exponential squared lengths, whose ratio is 2 ± 2/√T.
-    heavy = np.mean(squares**2) / np.mean(squares) ** 2 > 2 - 2 * ndtri(0.002) / np.sqrt(
-        len(squares)
-    )
+    limit = 2 - 2 * ndtri(0.002) / np.sqrt(len(squares))
+    heavy = np.mean(squares**2) / np.mean(squares) ** 2 > limit
     return not heavy and departures(levels, errors) is None
 
 
-def _swapped(process: Wild) -> Wild:
-    coefficients = process.coefficients.reshape(2, -1, 2)[::-1, :, ::-1].reshape(2, -1)
-    return Wild(coefficients, process.residuals[:, ::-1], process.means[::-1])
+def _typical(corrections: list[Correction], critical: float, limit: float) -> Correction:
+    """The line through the median corrections of the critical score and of an ordinary one,
+    scaled down if it would take the former past `limit`."""
+    if len(corrections) < _PILOTS:
+        return Correction()
+    gains, shifts, _ = np.array(corrections).T
+    anchors = np.array([critical, critical + 2.0])
+    moves = np.median((anchors[:, None] - shifts) / gains, axis=1) - anchors
+    low, high = anchors + moves * min(1.0, (limit - critical) / max(moves[0], 1e-9))
+    gain = 2.0 / max(high - low, 1e-3)
+    return Correction(gain, critical - gain * low)
 
 
-def _confirmed_score(
-    levels: Floats, errors: Floats, score: float, law: PairLaw, seed: int, engine: Engine
-) -> float:
-    """The pair's score on the scale of its own wild bootstrap, if that is less favourable."""
-    if _looks_gaussian(levels, errors):
-        return score
-    rows, (max_lag, fixed, _) = len(levels), law.settings
-    process = fitted_walks(levels, errors, levels[:, :0])
-    options = SearchOptions(0, 1, 0.0, FIXED_LAG if fixed else 1, max_lag, 1, 0.15)
-    test = options, np.full((rows, 1), rows**-0.5)
-    for count in (_FIRST_LOOK, _REPLICATIONS):
-        # One seed gives both directions the same samples.
-        draws = [
-            _core.simulate_test(each, test, count, seed, engine)[:, 0]
-            for each in (process, _swapped(process))
-        ]
-        lowest = np.nan_to_num(np.minimum(*draws), nan=-1e3, neginf=-1e3)
-        shares = _SHARES[_SHARES * count > 2]
-        found = np.quantile(law.score(lowest, rows), shares)
-        gain, shift = np.polyfit(law.score_at(shares), found, 1)
-        rescaled = float((score - shift) / max(gain, 1e-3))
-        if not _UNSETTLED[0] < rescaled < _UNSETTLED[1]:
-            break
-    return max(score, rescaled)
+def _bins(scores: Floats) -> NDArray[np.int32]:
+    lowest, per_unit, size = _core.SCORE_BINS
+    return np.clip((scores - lowest) * per_unit, 0, size - 1).astype(np.int32)
 
 
-def confirm(
-    market: Market,
-    pairs: tuple[list[NDArray[np.int32]], list[Floats]],
-    counts: NDArray[np.int64],
-    passed: int,
-    law: PairLaw,
-    seed: int,
-    engine: Engine,
-) -> None:
-    """Moves the first `passed` pairs to the bins that their bootstraps give, in `counts` and in
-    `pairs`, which stay sorted. If more passed than get a look, all others move by the median."""
-    (y, x, _, _, bins), (_, slope, intercept, _, _) = pairs
-    (lowest, per_unit, size), quiet = _core.SCORE_BINS, Engine(engine.threads, False)
-    before = bins[:passed].copy()
-    with engine.task("Confirming", passed):
-        # No departure from the assumptions accounts for a score in the first bin.
-        for row in np.flatnonzero(before):
-            levels = market.values[[y[row], x[row]]].T
-            levels = levels[~np.isnan(levels).any(axis=1)]
-            errors = levels @ [1, -slope[row]] - intercept[row]
-            score = lowest + (bins[row] + 0.5) / per_unit
-            score = _confirmed_score(levels, errors, score, law, seed, quiet)
-            bins[row] = min(int((score - lowest) * per_unit), size - 1)
-            engine.finish(1)
-    np.subtract.at(counts, before, 1)
-    if passed == CONFIRMED and (move := int(np.median((bins[:passed] - before)[passed // 2 :]))):
-        bins[passed:] = np.minimum(bins[passed:] + move, size - 1)
-        counts[:] = np.bincount(np.minimum(np.arange(size) + move, size - 1), counts, size)
-    np.add.at(counts, bins[:passed], 1)
-    reach = passed + int(np.searchsorted(bins[passed:], bins[:passed].max()))
+def _moved(bins: NDArray[np.int32], look: SecondLook, correction: Correction) -> NDArray[np.int32]:
+    lowest, per_unit, _ = _core.SCORE_BINS
+    return _bins(look.corrected(lowest + (bins + 0.5) / per_unit, correction))
+
+
+def _sort(pairs: Pairs) -> None:
+    """By bin. Those past the first `CONFIRMED` are in order among themselves."""
+    bins = pairs[0][-1]
+    reach = CONFIRMED + int(np.searchsorted(bins[CONFIRMED:], bins[:CONFIRMED].max()))
     order = np.argsort(bins[:reach], kind="stable")
     columns: list[NDArray[Any]] = [*pairs[0], *pairs[1]]
     for column in columns:
         column[:reach] = column[order]
+
+
+def confirm(
+    values: Floats, pairs: Pairs, before: Discoveries, look: SecondLook, engine: Engine
+) -> Discoveries:
+    """Bootstraps the strongest pairs until the first, and each that is selected, has had its
+    own. All the others get the typical correction. Moves them in `pairs`, which stay sorted."""
+    (y, x, rows, _, bins), (stat, slope, intercept, _, _) = pairs
+    law, strongest, passed = look.law, bins[:CONFIRMED], min(before.selected, CONFIRMED)
+    scores = law.score(stat[:CONFIRMED], rows[:CONFIRMED])
+    level = before.fdr * before.selected / before.total
+    critical, limit = law.critical_score(level), law.critical_score(_MOST_COMMON * level)
+
+    @functools.lru_cache(maxsize=_PILOTS)
+    def process(row: int) -> Wild | None:
+        levels = values[[y[row], x[row]]].T
+        levels = levels[~np.isnan(levels).any(axis=1)]
+        errors = levels @ [1, -slope[row]] - intercept[row]
+        if _looks_gaussian(levels, errors):
+            return None
+        return fitted_walks(levels, errors, levels[:, :0])
+
+    corrections: dict[int, Correction] = {}
+    if passed > 2 * _PILOTS:
+        count = max(look.count // _PILOTS, _FIRST_LOOK)
+        for row in np.linspace(0, passed - 1, _PILOTS + 1)[1:].astype(int).tolist():
+            walks = process(row)
+            corrections[row] = look.measured(walks, count, row) if walks else Correction()
+    own_bins = np.full(len(strongest), -1, np.int32)
+    with engine.task("Confirming", passed):
+        while True:
+            looked = own_bins >= 0
+            # Once the looks are used up, the common correction is all that the others will get.
+            common = _typical([*corrections.values()], critical, np.inf if looked.all() else limit)
+            moved = functools.partial(_moved, look=look, correction=common)
+            after = before.moved(moved, strongest[looked], own_bins[looked])
+            present = np.where(looked, own_bins, moved(strongest))
+            # The leader must not owe its place to having had no look.
+            is_due = present <= max(after.last_bin, present.min())
+            if not (due := np.flatnonzero(is_due & ~looked).tolist()):
+                break
+            # With each pair that falls the limit gets stricter, and fewer may be due.
+            for row in due[: max(2, int(looked.sum()) // 2)]:
+                walks = process(row)
+                found = look.correction(walks, scores[row], level, row) if walks else Correction()
+                own_bins[row] = max(_bins(look.corrected(scores[row], found)), strongest[row])
+                corrections[row] = found
+                engine.finish(1)
+    bins[:] = moved(bins)
+    strongest[looked] = own_bins[looked]
+    _sort(pairs)
+    return after

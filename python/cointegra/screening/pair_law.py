@@ -1,4 +1,5 @@
-"""The null law of the lower of a pair's two ADF statistics, far into its tail.
+"""The null laws of a screen, far into their tails: of the lower of a pair's two ADF statistics,
+and of a given spread's.
 
 A statistic t becomes the score w = sign(t)·√(df·log(1 + t²/df)), whose tail is nearly normal at
 every length. Beyond the simulated quantiles, log p = −w²/2 + γ log|w| + c.
@@ -8,16 +9,20 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from .. import _core
 from ..base.cache import cached
-from ..base.checks import Floats, seed_or_fresh
-from ..base.engine import Engine
+from ..base.checks import Floats, whole_number
 from ..base.pickles import stored
+from ..calibration.process import Gaussian
+from ..calibration.replications import Calibration
 
 # The normal scores of the quantiles that are kept, and those to which the tail is fitted.
 _KNOTS = np.arange(-3.75, 3.01, 0.125)
@@ -26,6 +31,9 @@ _TAIL = _KNOTS <= -2.25
 _MATCHED = np.isin(_KNOTS, (-3.0, -1.0))
 # Panels of 32 series against 32. Longer walks have the same law to within the error of these.
 _PANELS, _SIDE, _LONGEST = 2_000, 32, 2_000
+_USUAL_LAG, _FEWEST_PANELS, _MAX_LAG = 8, 128, 50
+# The single walks behind a spread's law.
+_WALKS = 200_000
 
 
 @stored
@@ -34,25 +42,38 @@ class LagSettings(NamedTuple):
     # Whether that lag is used, or AIC chooses up to it.
     fixed: bool
     min_rows: int
+    # Whether BIC chooses in place of AIC.
+    sparing: bool = False
+
+    @classmethod
+    def checked(cls, lags: object, max_lags: object, min_rows: object) -> LagSettings:
+        name, given = ("max_lags", max_lags) if lags is None else ("lags", lags)
+        longest = whole_number(name, given, 0, _MAX_LAG)
+        fewest = max(whole_number("min_rows", min_rows, 13, 10**9), 2 * longest + 10)
+        return cls(longest, lags is not None, fewest)
+
+    def describe(self) -> str:
+        criterion = "BIC" if self.sparing else "AIC"
+        return str(self.max_lag) if self.fixed else f"chosen up to {self.max_lag} by {criterion}"
 
 
-def score_of(stat: Floats, rows: int, max_lag: int) -> Floats:
+def score_of(stat: Floats, rows: int | NDArray[np.number[Any]], max_lag: int) -> Floats:
     freedom = rows - 2 - 2 * max_lag
     scores: Floats = np.copysign(np.sqrt(freedom * np.log1p(stat**2 / freedom)), stat)
     return scores
 
 
-def _quantiles(rows: int, settings: LagSettings, seed: int | None, engine: Engine) -> Floats:
-    rows = min(rows, max(_LONGEST, 20 * settings.max_lag))
+def _at_knots(draws: Floats) -> Floats:
+    quantiles: Floats = np.sort(draws, axis=None)[(ndtr(_KNOTS) * draws.size).astype(int)]
+    return quantiles
 
-    def simulate() -> Floats:
-        with engine.task(f"Calibrating at {rows:,} rows", _PANELS * _SIDE**2):
-            draws = _core.screen_null(rows, settings, (_PANELS, _SIDE), seed_or_fresh(seed), engine)
-        quantiles: Floats = np.sort(draws, axis=None)[(ndtr(_KNOTS) * draws.size).astype(int)]
-        return quantiles
 
-    key = ["pairs", rows, settings[:2], _PANELS, _SIDE, seed]
-    return cached(key, simulate, enabled=seed is not None)
+def _panel_count(max_lag: int, pairs: int) -> int:
+    """Long lags are dear, so they get fewer panels, unless the screen is large enough to need
+    the far tail."""
+    affordable = _PANELS * (_USUAL_LAG + 2) ** 2 // (max_lag + 2) ** 2
+    needed = 2 ** math.ceil(math.log2(20 * pairs / _SIDE**2))
+    return int(min(_PANELS, max(_FEWEST_PANELS, affordable, needed)))
 
 
 @functools.lru_cache(maxsize=8)
@@ -81,44 +102,94 @@ def log_p_values(quantiles: Floats, scores: Floats) -> Floats:
     return logs
 
 
-class PairLaw:
-    """The law at the longest overlap, and the map that puts shorter ones on its scale."""
+class ScoreLaw:
+    """The law at the longest length, and the map that puts shorter ones on its scale."""
 
     def __init__(
         self,
-        shortest: int,
-        longest: int,
+        lengths: tuple[int, int],
         rows: int,
         settings: LagSettings,
-        seed: int | None,
-        engine: Engine,
+        quantiles_at: Callable[[LagSettings], Floats],
     ) -> None:
+        """`lengths` are the shortest and the longest, and `quantiles_at` simulates `min_rows`."""
+        (shortest, longest), first = lengths, 2 * settings.max_lag + 10
         # Fixed rungs let panels with other histories share the cache.
-        first = 2 * settings.max_lag + 10
         rungs = [
             first * 2**power for power in range(math.ceil(math.log2(max(_LONGEST / first, 1))))
         ]
-        lengths = [n for n in rungs if shortest < 2 * n and n < longest] * (shortest < longest)
-        lengths.append(longest)
-        laws = [
-            _quantiles(length, settings._replace(min_rows=length), seed, engine)
-            for length in lengths
-        ]
+        rungs = [n for n in rungs if shortest < 2 * n and n < longest] * (shortest < longest)
+        rungs.append(longest)
+        limit = max(_LONGEST, 20 * settings.max_lag)
+        laws = [quantiles_at(settings._replace(min_rows=min(rung, limit))) for rung in rungs]
         self.quantiles, self.settings = laws[-1], settings
-        self.p_values = _p_values_by_bin(self.quantiles.tobytes())
         inverse = -1 / np.maximum(np.arange(rows + 1), 1)
         low, high = (
-            np.interp(inverse, -1 / np.array(lengths), points)
+            np.interp(inverse, -1 / np.array(rungs), points)
             for points in np.array(laws)[:, _MATCHED].T
         )
         gains = np.diff(self.quantiles[_MATCHED]) / (high - low)
         self.scale = np.column_stack([gains, self.quantiles[_MATCHED][0] - gains * low])
 
-    def score(self, stat: Floats, rows: int) -> Floats:
-        gain, shift = self.scale[rows]
+    @property
+    def p_values_by_bin(self) -> Floats:
+        return _p_values_by_bin(self.quantiles.tobytes())
+
+    def p_value(self, scores: Floats) -> Floats:
+        return np.exp(log_p_values(self.quantiles, scores))
+
+    def critical_score(self, level: float) -> float:
+        """To within a bin."""
+        lowest, per_unit, _ = _core.SCORE_BINS
+        return lowest + int(np.searchsorted(self.p_values_by_bin, level)) / per_unit
+
+    def score(self, stat: Floats, rows: int | NDArray[np.integer[Any]]) -> Floats:
+        gain, shift = self.scale[rows].T
         scores: Floats = gain * score_of(stat, rows, self.settings.max_lag) + shift
         return scores
 
     def score_at(self, shares: Floats) -> Floats:
         scores: Floats = np.interp(ndtri(shares), _KNOTS, self.quantiles)
         return scores
+
+
+def pair_law(values: Floats, settings: LagSettings, calibration: Calibration) -> ScoreLaw:
+    """For the overlaps that the rows of `values` may have."""
+    (count, rows), seed, engine = values.shape, calibration.seed, calibration.engine
+    panels = _panel_count(settings.max_lag, count * (count - 1) // 2)
+
+    def quantiles_at(settings: LagSettings) -> Floats:
+        length = settings.min_rows
+
+        def simulate() -> Floats:
+            with engine.task(f"Calibrating at {length:,} rows", panels * _SIDE**2):
+                return _at_knots(_core.screen_null(length, settings, (panels, _SIDE), seed, engine))
+
+        key = ["pairs", length, settings[:2], panels, _SIDE, seed]
+        return cached(key, simulate, enabled=calibration.repeatable)
+
+    missing = np.zeros(2, int)
+    if np.isnan(values.min()):
+        missing = np.sort(np.isnan(values).sum(axis=1))
+    overlaps = (rows - int(missing[-2:].sum()), rows - int(missing[1]))
+    shortest, longest = (max(settings.min_rows, overlap) for overlap in overlaps)
+    return ScoreLaw((shortest, longest), rows, settings, quantiles_at)
+
+
+def spread_law(
+    shortest: int, rows: int, settings: LagSettings, calibration: Calibration
+) -> ScoreLaw:
+    """Of one series' statistic, which is that of a spread whose weights are given."""
+
+    def quantiles_at(settings: LagSettings) -> Floats:
+        kernel = functools.partial(_core.screen_draws, Gaussian(settings.min_rows, 1), settings)
+
+        def simulate() -> Floats:
+            (draws,) = replace(calibration, count=_WALKS).draw([kernel])
+            scores = score_of(draws, settings.min_rows, settings.max_lag)
+            return _at_knots(np.where(np.isnan(scores), -np.inf, scores))
+
+        key = ["spread", settings, _WALKS, calibration.seed]
+        return cached(key, simulate, enabled=calibration.repeatable)
+
+    return ScoreLaw((shortest, rows), rows, settings, quantiles_at)

@@ -1,31 +1,22 @@
-"""The result of a screen."""
+"""The result of a screen of pairs."""
 
 from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..base.checks import whole_number
-from ..base.dates import span_label
 from ..base.errors import InputError
 from ..base.pickles import stored
-from ..document.content import (
-    Column,
-    Document,
-    Table,
-    fixed,
-    listed,
-    percent,
-    records_of,
-    significant,
-)
-from ..document.result import Result
-from ..document.style import GREY, Size, panels, set_title, time_axis
+from ..document.content import Column, Document, Table, fixed, percent, records_of, significant
+from ..document.style import Size
+from .faults import Fault
 from .market import Market
 from .pair_law import LagSettings
+from .search import HOLDOUT_COLUMN, Search
+from .spreads import Relation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,9 +37,9 @@ _COLUMNS = (
 
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
-class ScreenResult(Result):
+class ScreenResult(Search):
     """`table` has a row per pair, strongest first. `left_out` lists the series, and the pairs of
-    `series` and `other`, that could not be tested."""
+    `series` and `other`, that were not tested. `holdout` counts the rows that were held out."""
 
     table: pd.DataFrame
     left_out: pd.DataFrame
@@ -59,81 +50,62 @@ class ScreenResult(Result):
     _untestable: int
     _market: Market
     _settings: LagSettings
+    holdout: int = 0
+    sig_level: float = 0.05
+    _faults: tuple[Fault, ...] = ()
+    _remarks: tuple[str, ...] = ()
 
-    def spread(self, pair: int = 0) -> pd.Series[float]:
-        """y − intercept − hedge_ratio·x, for the pair in this row of `table`."""
-        if self.table.empty:
-            raise InputError("no pair could be tested; see left_out")
-        row, market = (
-            self.table.iloc[whole_number("pair", pair, 0, len(self.table) - 1)],
-            self._market,
-        )
-        y, x = (
-            market.values[i] * market.scales[i] for i in map(market.names.index, row[["y", "x"]])
-        )
-        values = y - row["intercept"] - row["hedge_ratio"] * x
-        return pd.Series(values, market.index, name=f"{row['y']} on {row['x']}").dropna()
+    def _relation(self, record: pd.Series[Any]) -> Relation:
+        return Relation(record["y"], record["intercept"], {record["x"]: record["hedge_ratio"]})
+
+    def spread(
+        self, pair: int = 0, data: object = None, *, row: int | None = None
+    ) -> pd.Series[float]:
+        """y − intercept − hedge_ratio·x, for the pair in this row of `table`: on the screen's own
+        rows, or on those of `data`. `row` is another name for `pair`."""
+        if row is None:
+            return self._relation_at(pair, "pair").spread(self._market, data)
+        if pair not in (0, row):
+            raise InputError("pair and row are two names for one argument; give only one")
+        return self._relation_at(row).spread(self._market, data)
 
     def plot(self, count: int = 6, figsize: Size | None = None) -> Figure:
-        """The strongest pairs' spreads, with two standard deviations on either side."""
-        count = min(whole_number("count", count, 1, 40), max(len(self.table), 1))
-        spreads = [self.spread(pair) for pair in range(count)]
-        with panels(count, 2, figsize, 1.7, "Spreads of the strongest pairs") as (figure, grid):
-            for axes, spread, q_value in zip(grid, spreads, self.table["q_value"]):
-                axes.plot(time_axis(axes, spread.index, 4), spread.to_numpy(), linewidth=0.7)
-                for multiple, dashes in ((-2, ":"), (0, "-"), (2, ":")):
-                    axes.axhline(
-                        multiple * spread.std(), color=GREY, linewidth=0.8, linestyle=dashes
-                    )
-                set_title(axes, f"{spread.name}, q = {q_value:.2g}")
-        return figure
+        """The strongest pairs' spreads, with two standard deviations on either side. The holdout
+        is shaded."""
+        remarks = [f", q = {q_value:.2g}" for q_value in self.table["q_value"].iloc[:40]]
+        return self._figure(count, figsize, "pairs", remarks)
 
     @functools.cached_property
     def notes(self) -> list[str]:
-        notes, series = [], [name for name, _ in self._market.left_out]
-        if series:
-            more = [f"{len(series) - 10} more"] * (len(series) > 10)
-            notes.append(f"These series were left out: {listed(series[:10] + more)}.")
-        if self._untestable:
-            notes.append(f"{self._untestable:,} of the pairs could not be tested.")
-        chosen = self.table[self.table["selected"]]
-        counts = chosen["y"].value_counts()
-        if hubs := list(counts.index[counts > max(10, len(self._market.names) / 2)][:10]):
-            notes.append(
-                f"{listed(hubs)} pair with most other series, as a series that is stationary by "
-                "itself would."
-            )
-        return notes
+        untestable = [f"{self._untestable:,} of the pairs could not be tested."]
+        return [*self._series_notes(), *untestable * bool(self._untestable), *self._remarks]
 
     def _document(self, rows: int | None = None) -> Document:
-        market, (max_lag, is_fixed, _) = self._market, self._settings
-        shown, left_out = self.table.iloc[:rows], self.left_out.iloc[:rows]
-        index = None if isinstance(market.index, pd.RangeIndex) else market.index
-        note = f"* selected at a false-discovery rate of {percent(self.fdr)}." * bool(
-            self.n_selected
+        shown, columns = self.table.iloc[:rows], list(_COLUMNS)
+        marks, meaning = "selected", f"selected at a false-discovery rate of {percent(self.fdr)}"
+        verdict = (
+            f"At a false-discovery rate of {percent(self.fdr)}, {self.n_selected:,} of "
+            f"{self.n_tested:,} pairs are selected."
         )
-        reasons = [Column("series", "Series"), Column("other", "With"), Column("reason", "Reason")]
+        if self.holdout:
+            marks, meaning = "confirmed", "confirmed on the holdout"
+            columns[-1], verdict = HOLDOUT_COLUMN, f"{verdict} {self._holdout_verdict()}"
         title = f"The {len(shown):,} strongest pairs" if len(shown) < self.n_tested else "All pairs"
+        note, marked = f"* {meaning}." * bool(shown[marks].any()), shown[marks].tolist()
+        scalars = ["n_tested", "n_selected", "fdr", "seed"]
+        scalars += ["holdout", "sig_level"] * bool(self.holdout)
         return Document(
             "Screen of pairs",
+            [("Series", f"{len(self._market.names):,}"), *self._facts()],
             [
-                ("Series", f"{len(market.names):,}"),
-                ("Sample", span_label(index, 0, len(market.index) - 1)),
-                ("ADF lags", str(max_lag) if is_fixed else f"chosen up to {max_lag} by AIC"),
-            ],
-            [
-                Table(
-                    "table", title, _COLUMNS, records_of(shown), note, shown["selected"].tolist()
-                ),
-                *[Table("left_out", "Left out", reasons, records_of(left_out))]
-                * (len(left_out) > 0),
+                Table("table", title, columns, records_of(shown), note, marked),
+                *self._side_tables(rows),
             ],
             notes=self.notes,
-            verdict=f"At a false-discovery rate of {percent(self.fdr)}, {self.n_selected:,} of "
-            f"{self.n_tested:,} pairs are selected.",
-            data={name: getattr(self, name) for name in ("n_tested", "n_selected", "fdr", "seed")}
-            | {"left_out": []},
+            verdict=verdict,
+            data={name: getattr(self, name) for name in scalars} | {"left_out": []},
         )
 
     def _display(self) -> Document:
-        return self._document(_SHOWN_ROWS if len(self.table) > 2 * _SHOWN_ROWS else None)
+        is_long = max(len(self.table), len(self.left_out)) > 2 * _SHOWN_ROWS
+        return self._document(_SHOWN_ROWS if is_long else None)

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from .. import _core
-from ..base.checks import Floats, probability, seed_or_fresh, whole_number
+from ..base.checks import Floats, probability, shown, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError
 from ..base.linalg import half_lives
-from .confirmation import CONFIRMED, confirm
-from .market import Market, as_market
-from .pair_law import LagSettings, PairLaw
+from ..calibration.replications import Calibration
+from .confirmation import CONFIRMED, SecondLook, confirm
+from .discoveries import Discoveries
+from .holdout import confirm_on_holdout
+from .market import Market
+from .pair_law import LagSettings, pair_law
 from .pair_results import ScreenResult
+from .search import Universe, checked_calibration, some_of
+from .spreads import Spreads
 
-_MAX_LAG = 50
 _MAX_TABLE = 20_000_000
 _CAUSES = (
     "their overlap is too short",
@@ -25,28 +32,76 @@ _CAUSES = (
 )
 
 
-def _q_values(counts: NDArray[np.int64], p_values: Floats) -> Floats:
-    """Benjamini and Hochberg's, by bin. All the pairs in a bin share its p-value."""
-    ranks = counts.cumsum()
-    ratios = p_values * (ranks[-1] / np.maximum(ranks, 1))
-    q_values: Floats = np.minimum.accumulate(np.where(counts > 0, ratios, 1)[::-1])[::-1]
-    return q_values
+def _group_numbers(market: Market, groups: object) -> NDArray[np.intp]:
+    """−1 for a series that has no group."""
+    if groups is None:
+        return np.zeros(len(market.names), np.intp)
+    if not isinstance(groups, Mapping | pd.Series):
+        raise InputError(f"groups must map each series' name to its group, not {shown(groups)}")
+    by_name: dict[str, object] = {}
+    for name, group in groups.items():
+        if not isinstance(group, Hashable):
+            raise InputError(f"groups must give {shown(name)} one group, not {shown(group)}")
+        by_name[str(name)] = group
+    numbers = pd.factorize(pd.Series([*map(by_name.get, market.names)], dtype=object))[0]
+    if np.bincount(numbers + 1)[1:].max(initial=0) < 2:
+        raise InputError(
+            "groups: no two series share a group; its keys must be their names, such as "
+            f"{market.names[0]!r}"
+        )
+    return numbers
 
 
-def _overlaps(market: Market, min_rows: int) -> tuple[int, int]:
-    """Bounds on the rows that two series share."""
-    rows, missing = len(market.index), np.sort(np.isnan(market.values).sum(axis=1))
-    return max(min_rows, rows - int(missing[-2:].sum())), rows - int(missing[1])
+def _roles(universe: Universe, against: object, groups: NDArray[np.intp]) -> NDArray[np.int32]:
+    """For each series, its group or −1, and whether its pairs are wanted."""
+    roles = np.column_stack([groups, np.full(len(groups), against is None)]).astype(np.int32)
+    if against is not None:
+        if not (wanted := universe.market.positions(against, "against")):
+            raise InputError("against names no series; name one, or leave it out")
+        roles[wanted, 1] = 1
+    roles[[fault.series for fault in universe.excluded], 0] = -1
+    return roles
 
 
-def _left_out(
-    market: Market, y: NDArray[np.int32], x: NDArray[np.int32], causes: NDArray[np.int32]
-) -> pd.DataFrame:
-    records = [(name, None, reason) for name, reason in market.left_out]
-    pairs = [
-        (market.names[i], market.names[j], _CAUSES[cause]) for i, j, cause in zip(y, x, causes)
+def _pair_count(roles: NDArray[np.int32]) -> int:
+    groups, wanted = roles[roles[:, 0] >= 0].T
+    sizes, others = np.bincount(groups), np.bincount(groups[wanted == 0])
+    return int(sizes @ (sizes - 1) - others @ (others - 1)) // 2
+
+
+def _hub_notes(market: Market, selected: NDArray[np.int32]) -> list[str]:
+    """From the dependent series of the strongest selected pairs."""
+    most = max(10, min(len(market.names), CONFIRMED) / 2)
+    hubs = [market.names[each] for each in np.flatnonzero(np.bincount(selected) > most)]
+    if not hubs:
+        return []
+    return [
+        f"{some_of(hubs)} pair with most other series, as a series that is stationary by itself "
+        "would."
     ]
-    return pd.DataFrame([*records, *pairs], columns=["series", "other", "reason"], dtype=object)
+
+
+def _labels(market: Market, codes: NDArray[np.int32]) -> object:
+    """Millions of names as text would outweigh the numbers."""
+    if len(codes) > 1_000_000:
+        return pd.Categorical.from_codes(codes, dtype=pd.CategoricalDtype(market.names))
+    return np.array(market.names, object)[codes]
+
+
+def _holdout_columns(
+    universe: Universe,
+    spreads: Spreads,
+    fit: tuple[Floats, Floats],
+    settings: LagSettings,
+    calibration: Calibration,
+) -> tuple[dict[str, Any], list[str]]:
+    """`fit` has the intercepts, and the z-scores at the end of the search."""
+    held = confirm_on_holdout(universe.held_values, spreads, universe.faults, settings, calibration)
+    no_lags = settings._replace(max_lag=0, fixed=True)
+    deviations = spreads.tested(universe.searched, no_lags, calibration.engine).deviation
+    zscores = np.where(np.isnan(held.last), fit[1], (held.last - fit[0]) / deviations)
+    columns = {"zscore": zscores, "holdout_p_value": held.p_values, "confirmed": held.confirmed}
+    return columns, held.notes
 
 
 def screen_pairs(
@@ -60,6 +115,12 @@ def screen_pairs(
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    against: object = None,
+    groups: object = None,
+    holdout: float | None = None,
+    keep_flagged: object = False,
+    sig_level: float = 0.05,
+    n_boot: int = 999,
 ) -> ScreenResult:
     """Test every pair of series for cointegration, and control the false discoveries.
 
@@ -81,12 +142,25 @@ def screen_pairs(
     seed, threads, progress
         The random seed (None for a fresh one), the threads (default: all cores), and whether to
         show a bar (default: after a second, on a terminal).
+    against
+        The series to test against all the others; by default, each.
+    groups
+        A mapping from series to sectors. Only pairs within one are tested.
+    holdout, sig_level
+        A share or a number of last rows that the search never sees, and the chance that they
+        confirm any false pair of the table.
+    keep_flagged
+        A series with a bad tick or a jump as at a split, or that is stationary by itself, is kept
+        out of the ranking. True ranks them all, and a list of names those.
+    n_boot
+        The most bootstrap replications for a pair that would be selected or confirmed.
 
     Returns
     -------
     ScreenResult
         `table`, strongest first, with `y`, `x`, `stat`, `p_value`, `q_value`, `selected`, `lags`,
-        `hedge_ratio`, `intercept`, `half_life`, `zscore` and `rows`; `left_out`, `spread()` and
+        `hedge_ratio`, `intercept`, `half_life`, `zscore` and `rows`, and with a holdout
+        `holdout_p_value` and `confirmed`; `left_out`, `flagged`, `spread()`, `zscore()` and
         `plot()`.
 
     Examples
@@ -94,72 +168,77 @@ def screen_pairs(
     >>> len(ci.screen_pairs(ci.load_dataset("danish"), lags=1).table)
     10
     """
-    name, longest = ("max_lags", max_lags) if lags is None else ("lags", lags)
-    longest, fdr = whole_number(name, longest, 0, _MAX_LAG), probability("fdr", fdr)
-    min_rows = max(whole_number("min_rows", min_rows, 13, 10**9), 2 * longest + 10)
-    settings, engine = LagSettings(longest, lags is not None, min_rows), Engine(threads, progress)
-    top, drawn_seed = (
-        None if top is None else whole_number("top", top, 1, 10**12),
-        seed_or_fresh(seed),
-    )
-    market = as_market(data, min_rows)
-    total = len(market.names) * (len(market.names) - 1) // 2
+    settings, fdr = LagSettings.checked(lags, max_lags, min_rows), probability("fdr", fdr)
+    calibration = checked_calibration(n_boot, sig_level, seed, engine := Engine(threads, progress))
+    top = None if top is None else whole_number("top", top, 1, 10**12)
+    universe = Universe.checked(data, holdout, keep_flagged, settings, engine)
+    if not universe.held and calibration.sig_level != 0.05:
+        raise InputError("sig_level is the holdout's level; give holdout too, or set fdr instead")
+    market, values = universe.market, universe.searched
+    roles = _roles(universe, against, numbers := _group_numbers(market, groups))
+    total = _pair_count(roles)
     if (top := min(top or total, total)) > _MAX_TABLE:
         raise InputError(
             f"a table of {top:,} pairs is past the limit of {_MAX_TABLE:,}; keep the strongest, "
             "as with top=1000"
         )
-    law = PairLaw(
-        *_overlaps(market, min_rows),
-        len(market.index),
-        settings,
-        None if seed is None else drawn_seed,
-        engine,
-    )
+    law = pair_law(values, settings, calibration)
+    # As many pairs as get a second look may fall out of the first `top`.
+    kept = max(top, CONFIRMED) + CONFIRMED
     with engine.task("Screening", total):
-        pairs, tally, ((*failed, _, causes, _), _), untestable = _core.screen(
-            market.values, settings, law.scale, max(top, CONFIRMED), engine
+        pairs, counts, ((*failed, _, causes, _), _), untestable = _core.screen(
+            values, roles, settings, law.scale, kept, engine
         )
-    (y, x, rows, chosen_lags, bins), (stat, slope, intercept, root, zscore) = pairs
-    counts = tally.astype(np.int64)
-    q_values = _q_values(counts, law.p_values)
+    filled, look = np.flatnonzero(counts > 0).astype(np.int32), SecondLook(law, calibration)
+    discoveries = Discoveries(filled, counts[filled].astype(np.int64), law.p_values_by_bin, fdr)
+    if discoveries.selected:
+        discoveries = confirm(values, pairs, discoveries, look, engine)
+    selected = discoveries.selected
+    remarks = _hub_notes(market, pairs[0][0][: min(selected, CONFIRMED)]) + look.notes("")
 
-    if passed := int((q_values[bins[:CONFIRMED]] <= fdr).sum()):
-        confirm(market, pairs, counts, passed, law, drawn_seed, engine)
-        q_values = _q_values(counts, law.p_values)
-
-    y, x, bins, slope, intercept = y[:top], x[:top], bins[:top], slope[:top], intercept[:top]
+    y, x, rows, chosen_lags, bins = (column[:top] for column in pairs[0])
+    stat, slope, intercept, root, zscore = (column[:top] for column in pairs[1])
+    held: dict[str, Any] = {}
+    if universe.held:
+        weights = np.column_stack([np.ones(len(y)), -slope])
+        spreads = Spreads(np.column_stack([y, x]).astype(np.uint32), weights)
+        held, notes = _holdout_columns(
+            universe, spreads, (intercept, zscore), settings, calibration
+        )
+        remarks += notes
     intercept *= market.scales[y]
     slope *= market.scales[y] / market.scales[x]
-    names = pd.CategoricalDtype(market.names)
-
-    def labels(codes: NDArray[np.int32]) -> object:
-        """Millions of names as text would outweigh the numbers."""
-        categories = pd.Categorical.from_codes(codes, dtype=names)
-        return categories if top > 1_000_000 else categories.astype(str)
-
     columns = {
-        "y": labels(y),
-        "x": labels(x),
-        "stat": stat[:top],
-        "p_value": law.p_values[bins],
-        "q_value": q_values[bins],
-        "selected": (q_values <= fdr)[bins],
-        "lags": chosen_lags[:top],
+        "y": _labels(market, y),
+        "x": _labels(market, x),
+        "stat": stat,
+        "p_value": law.p_values_by_bin[bins],
+        "q_value": discoveries.q_values(bins),
+        "selected": np.arange(len(y)) < selected,
+        "lags": chosen_lags,
         "hedge_ratio": slope,
         "intercept": intercept,
-        "half_life": half_lives(root[:top]),
-        "zscore": zscore[:top],
-        "rows": rows[:top],
+        "half_life": half_lives(root),
+        "zscore": zscore,
+        "rows": rows,
     }
+    names, ungrouped = market.names, [market.names[each] for each in np.flatnonzero(numbers < 0)]
+    if ungrouped:
+        remarks.append(f"These series are in no group, and so in no pair: {some_of(ungrouped)}.")
+    others: list[tuple[str, str | None, str]] = [(n, None, "it is in no group") for n in ungrouped]
+    others += [(names[i], names[j], _CAUSES[cause]) for i, j, cause in zip(*failed, causes)]
     return ScreenResult(
-        pd.DataFrame(columns, copy=False),
-        _left_out(market, failed[0], failed[1], causes),
-        int(counts.sum()),
-        int(counts[q_values <= fdr].sum()),
+        pd.DataFrame(columns | held, copy=False),
+        universe.left_out(others),
+        discoveries.total,
+        selected,
         fdr,
-        drawn_seed,
+        calibration.seed,
         untestable,
         market,
         settings,
+        universe.held,
+        calibration.sig_level,
+        universe.faults,
+        tuple(remarks),
     )

@@ -9,15 +9,16 @@ from ..base.engine import Engine
 from ..base.errors import InputError, SmallSampleWarning, warn
 from ..base.models import Model, find_model
 from ..calibration.p_values import require_enough_draws
+from ..calibration.replications import Calibration
 from ..data.series import find_series
 from ..null.distribution import LawSource
 from ..rank import cautions
-from ..rank.design import make_design
 from ..rank.inference import likely_level, limit_laws
 from ..rank.model import MAX_REPLICATIONS
 from ..rank.regression import Regression
+from .complete_rows import design_on_complete_rows
 from .rolling_results import RollingResult
-from .windows import Windows, bootstrap_maxima, window_design, window_statistics
+from .windows import Windows, bootstrap_maxima, window_design, window_dummies, window_statistics
 
 
 def rolling_rank(
@@ -34,6 +35,8 @@ def rolling_rank(
     seed: int | None = 0,
     threads: int | None = None,
     progress: bool | None = None,
+    seasons: int | None = None,
+    exog: object = None,
 ) -> RollingResult:
     """Johansen's test on every window: H0 is a rank of at most r there.
 
@@ -41,6 +44,7 @@ def rolling_rank(
     ----------
     data
         An array, or a pandas or Polars frame, with a column per series and rows in time order.
+        Rows with a missing value are passed over.
     window, step, expanding
         The rows of a window, the rows between two, and whether each starts at the first row.
     k, model
@@ -54,6 +58,9 @@ def rolling_rank(
     seed, threads, progress
         The random seed (None for a fresh one), the threads (default: all cores), and whether to
         show a bar (default: after a second, on a terminal).
+    seasons, exog
+        Centred seasonal dummies, and further columns that enter unrestricted, as in `johansen`.
+        A window goes without a dummy that does not change within it.
 
     Returns
     -------
@@ -70,9 +77,12 @@ def rolling_rank(
         raise InputError(
             f"model must be 0 to 4, since a window has no period of its own, not {spec.key}"
         )
-    design, sig_level = make_design(data, k, 0, spec), probability("sig_level", sig_level)
-    rows = len(design.panel)
-    length = whole_number("window", window, rows - design.spare_rows + 1, rows)
+    design, warnings = design_on_complete_rows(data, k, spec, seasons, exog)
+    rows, sig_level = len(design.panel), probability("sig_level", sig_level)
+    # A window pays only for the columns of `exog` that it uses.
+    optional = len(design.deterministic.exog_names)
+    fewest = rows - design.spare_rows + 1 - optional
+    length = whole_number("window", window, fewest, rows)
     restricted, free = design.terms
     windows = Windows(
         design.p,
@@ -83,21 +93,25 @@ def rolling_rank(
         whole_number("step", step, 1, 10**9),
         bool(expanding),
     )
+    dummies = window_dummies(design, windows)
+    used = dummies.active[: 1 if expanding else None, design.seasons - 1 :].sum(axis=1).max()
+    whole_number("window", length, fewest + int(used), rows)
+    source, calibration = LawSource(None, seed, Engine(threads, progress)), None
     if count := whole_number("n_boot", n_boot, 0, MAX_REPLICATIONS):
         require_enough_draws("n_boot", count, sig_level)
+        calibration = Calibration("bootstrap", count, sig_level, source.seed, True, source.engine)
     chosen = find_series(design.panel.names, normalize, "normalize") or (0,)
     if len(chosen) > 1:
         raise InputError(f"normalize must name one series, not {len(chosen)}")
-    source, whole = LawSource(None, seed, Engine(threads, progress)), Regression(design)
     # Collinear data are refused here, and not one window at a time.
-    drift = cautions.missing_drift(whole)
-    values = window_statistics(design, windows, source.engine)
-    if np.isnan(values[:, 0]).all():
+    drift = cautions.missing_drift(Regression(design))
+    values = window_statistics(design, windows, dummies, source.engine)
+    if not (tested := ~np.isnan(values[:, 0])).any():
         raise InputError(
             "in every window some series is constant or collinear; use a longer window"
         )
-    laws, warnings = limit_laws(design, source, False), []
-    if (level := likely_level(window_design(design, 0, length), laws, sig_level)) > 2 * sig_level:
+    laws, first = limit_laws(design, source, False), window_design(design, windows, dummies, 0)
+    if (level := likely_level(first, laws, sig_level)) > 2 * sig_level:
         warnings.append(
             f"In windows of {length} rows the limit law is unreliable: the pointwise tests may "
             f"reject roughly {level:.0%} of true nulls. Use longer windows, or the band of "
@@ -112,7 +126,7 @@ def rolling_rank(
         windows,
         values,
         laws.curves.rows[: design.p],
-        bootstrap_maxima(design, windows, count, source.seed, source.engine) if count else None,
+        bootstrap_maxima(design, windows, dummies, tested, calibration) if calibration else None,
         chosen[0],
         tuple(warnings),
         sig_level,

@@ -13,8 +13,8 @@ from scipy.special import ndtri
 from ..base.checks import Floats
 from ..base.dates import row_labels
 from ..base.pickles import stored
-from ..calibration.p_values import upper_critical_values, upper_p_values
-from ..calibration.replications import describe_draws
+from ..calibration.p_values import failure_notes, upper_critical_values, upper_p_values
+from ..calibration.replications import count_failed, describe_draws
 from ..document.content import Column, Document, Table, fixed, p_value_text, percent, records_of
 from ..document.result import Result
 from ..document.style import GREY, Size, legend_below, panels, set_title, time_axis
@@ -125,7 +125,12 @@ class RollingResult(Result):
         )
         failed = int(np.isnan(self._values[:, 0]).sum())
         empty = f"In {failed:,} windows a series is constant or collinear, so they have no result."
-        return [pointwise, *self._warnings, *[empty] * (failed > 0)]
+        notes = [pointwise, *self._warnings, *[empty] * (failed > 0)]
+        for rank, maxima in enumerate([] if self._maxima is None else self._maxima.T):
+            notes += failure_notes(
+                count_failed(maxima), len(maxima), f" in the band for r = {rank}"
+            )
+        return notes
 
     def _labels(self, positions: list[int]) -> list[str]:
         ends = self._windows.ends(len(self._design.panel))
@@ -180,6 +185,9 @@ class RollingResult(Result):
             ("Model", model_label(design.spec, 0)),
             ("VAR order", f"k = {design.k}"),
         ]
+        dummies = [f"{design.seasons} seasons"] * (design.seasons > 1)
+        if dummies := dummies + list(design.deterministic.exog_names):
+            facts.append(("Unrestricted", ", ".join(dummies)))
         if self._maxima is not None:
             facts.append(("Band", describe_draws("bootstrap", len(self._maxima), self.seed)))
         data = {
