@@ -173,10 +173,10 @@ def test_levels_far_from_zero_keep_their_bands():
 def test_a_failed_replication_counts_as_outside_the_bands():
     draws, values = np.linspace(-50, 50, 101).reshape(-1, 1, 1, 1), np.zeros((1, 1, 1))
     draws[49:52] = np.nan
-    bounds = response_bands.bias_corrected_bounds(values, draws, 0.9).ravel()
+    bounds = response_bands.bias_corrected_bounds(values, draws, 0.9, np.ones((101, 1))).ravel()
     assert_allclose(bounds, [-48, 48], atol=0.1)
     draws[:10] = np.nan
-    assert np.isinf(response_bands.bias_corrected_bounds(values, draws, 0.9)).all()
+    assert np.isinf(response_bands.bias_corrected_bounds(values, draws, 0.9, np.ones((101, 1)))).all()
 
 
 def test_the_bands_warn_of_arch():

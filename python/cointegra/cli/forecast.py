@@ -8,6 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from ..base.errors import InputError
+from ..data.future import is_impulse
 from ..document.content import listed
 from ..rank.dynamics.propagation import checked_steps
 from ..rank.results import JohansenFourierResults
@@ -15,6 +16,7 @@ from .arguments import Arguments, Parser, add_keyword, count
 from .data import DataFile, add_data
 from .output import add_output, destination, emit_result
 from .rank import Specification, add_model
+from .restrict import add_restrictions, model_of
 
 EXAMPLES = """examples:
   cointegra forecast danish.csv --columns ibo ide --model 1 --steps 8 --plot fan.png
@@ -24,6 +26,7 @@ EXAMPLES = """examples:
 def configure(parser: Parser) -> None:
     add_data(parser)
     add_model(parser)
+    add_restrictions(parser)
     group = parser.add_argument_group("forecast")
     group.add_argument("--steps", type=count, default=8, metavar="H", help="horizon (default: 8)")
     add_keyword(group, JohansenFourierResults.forecast, "level", "the intervals' coverage")
@@ -38,13 +41,17 @@ def _future(specification: Specification) -> pd.DataFrame | None:
     arguments = specification.arguments
     weak = specification.series(arguments.weakly_exogenous) or []
     exog = [] if specification.exog is None else list(specification.exog.columns)
-    if arguments.future is None and (weak or exog):
-        raise InputError(f"give the future values of {listed(weak + exog)} with --future FILE")
+    impulses = [name for name in exog if is_impulse(specification.exog[name].to_numpy())]
+    needed = [name for name in weak + exog if name not in impulses]
+    if arguments.future is None and needed:
+        raise InputError(f"give the future values of {listed(needed)} with --future FILE")
     if arguments.future is None:
         return None
+    if arguments.diff is not None and (weak or arguments.diff):
+        raise InputError("--future cannot follow --diff; difference both files yourself")
     if not (weak or exog):
         raise InputError("--future needs --exog or --weakly-exogenous")
-    unset = dict.fromkeys(["start", "end", "sheet", "header", "date_column", "exclude"])
+    unset = dict.fromkeys(["start", "end", "sheet", "header", "date_column", "exclude", "units", "diff"])
     if named := specification.file.names(arguments.log):
         columns = pd.DataFrame(columns=[*specification.data.columns, *exog])
         logged = [name for name in specification.file.find(columns, named) if name in weak + exog]
@@ -58,8 +65,9 @@ def run(arguments: Arguments) -> None:
     path, steps = destination(arguments), checked_steps(arguments.steps)
     specification = Specification(arguments)
     future, analysis = _future(specification), specification.analysis()
-    result = analysis.fit.forecast(steps, level=arguments.level, exog=future)
-    notes = [*analysis._choices, analysis.verdict, *analysis.notes, *result.notes]
+    fit, restricted = model_of(analysis.fit, arguments)
+    result = fit.forecast(steps, level=arguments.level, exog=future)
+    notes = [*analysis._choices, analysis.verdict, *analysis.notes, *restricted, *result.notes]
     if arguments.log is not None:
         notes.append("The series under --log are forecast in logarithms.")
     emit_result(replace(result, notes=notes), arguments, path)

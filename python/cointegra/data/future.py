@@ -24,7 +24,7 @@ class Future(NamedTuple):
     notes: list[str]
 
 
-def _is_impulse(column: Floats) -> bool:
+def is_impulse(column: Floats) -> bool:
     """Zero but for one short event. One that has lasted up to the last row may be a step."""
     rows = np.flatnonzero(column)
     lasts = len(rows) > 1 and rows[-1] == len(column) - 1 and column[-1] == column[-2]
@@ -82,7 +82,7 @@ def future_rows(
 ) -> Future:
     """`past` has the sample's values of `names`, and `given` is the user's `argument` with their
     future ones. An impulse dummy that it lacks is zero."""
-    impulses = [name for name, column in zip(names, past.T) if _is_impulse(column)]
+    impulses = [name for name, column in zip(names, past.T) if is_impulse(column)]
     labels, values, notes = clock.following(steps), np.zeros((steps, len(names))), []
     supplied: tuple[str, ...] = ()
     if given is not None:

@@ -23,7 +23,7 @@ from ...document.style import BLUE, GREY, Size, legend_below, panels, set_title,
 from ..estimates import Estimates
 from ..stacks import Models, transposed
 from .propagation import checked_steps, model_facts, propagate, require_finite
-from .response_bands import response_bands
+from .response_bands import Shocks, response_bands
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -136,15 +136,6 @@ class VarianceDecomposition(_ByShock):
         return figure
 
 
-class Shocks(NamedTuple):
-    """A way to tell the shocks apart."""
-
-    # Their effects at step 0, for each of a stack of models.
-    impacts: Callable[[Models], Floats]
-    note: str
-    names: tuple[str, ...] = ()
-
-
 def _generalized(models: Models) -> Floats:
     """Σe_j/√Σ_jj (Pesaran and Shin 1998)."""
     deviations = np.linalg.norm(models.shocks, axis=2, keepdims=True)
@@ -166,6 +157,7 @@ def chosen_shocks(fit: Estimates, orthogonal: object) -> Shocks:
         return Shocks(
             lambda models: np.broadcast_to(np.eye(len(fit.alpha)), models.shocks.shape),
             "Each shock is one unit of one equation's error.",
+            standardized=False,
         )
     return Shocks(
         lambda models: models.shocks,
@@ -204,7 +196,7 @@ def impulse_responses(
     values, facts, bands = _responses(fit, steps + 1, shocks), model_facts(fit), None
     if count:
         calibration = Calibration("bootstrap", count, 1 - level, seed, True, engine)
-        found = response_bands(fit, shocks.impacts, values, level, calibration)
+        found = response_bands(fit, shocks, values, level, calibration)
         bands, notes = found.bounds, notes + found.notes
         facts.append(("Bands", f"{percent(level)}, {found.source}"))
     names = list(design.panel.names)

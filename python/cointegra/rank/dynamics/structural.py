@@ -20,6 +20,7 @@ from ..estimates import Estimates
 from ..stacks import Models
 from . import responses
 from .propagation import matrix_table, model_facts
+from .response_bands import Shocks
 from .trends import long_run_impact
 from .zeros import Rotations, Zeros
 
@@ -53,7 +54,7 @@ class StructuralModel(Result):
             ]
         return ["These zeros identify the shocks only locally, so other shocks may fit as well."]
 
-    def _shocks(self) -> responses.Shocks:
+    def _shocks(self) -> Shocks:
         rotation = np.linalg.solve(Models.of(self._fit).shocks[0], self.impact).astype(np.float64)
         free = ~self._zeros.places.T[: len(rotation)]
 
@@ -61,7 +62,7 @@ class StructuralModel(Result):
             return models.shocks @ Rotations(self._zeros, models).near(rotation) * free + 0.0
 
         note = "Each shock is one standard deviation, and is identified by its zeros."
-        return responses.Shocks(impacts, note, tuple(self.shock_names))
+        return Shocks(impacts, note, tuple(self.shock_names))
 
     def impulse_responses(
         self,
