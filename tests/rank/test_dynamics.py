@@ -158,6 +158,7 @@ def test_the_shares_add_up_to_the_forecast_variance(danish):
 def test_intervals_and_bands_cover():
     assert (abs(dynamics.forecast_coverage("plain", 1_000) - 0.935) < 0.035).all()
     assert dynamics.band_coverage("plain", 400).min() > 0.82
+    assert dynamics.band_coverage("GARCH", 100).min() > 0.75 - margin(0.75, 100, errors=3)
 
 
 @pytest.mark.parametrize("shocks", ["plain", "falling"])

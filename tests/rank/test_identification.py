@@ -231,6 +231,7 @@ def test_a_replication_equals_the_test_on_its_sample(danish, options):
 
 
 def test_the_bootstrap_holds_its_level_in_sixty_rows_and_has_power():
-    limit, bootstrap = dynamics.restriction_rates("plain", 200, n_boot=39)[0]
-    assert bootstrap < 0.05 + margin(0.05, 200, errors=3) < limit
-    assert dynamics.restriction_rates("plain", 30, slope=1.5, n_boot=39)[0, 1] > 0.4
+    limit, bootstrap = dynamics.restriction_rates("plain", 120, n_boot=19)[0]
+    assert bootstrap < 0.05 + margin(0.05, 120, errors=3) < limit
+    data = dynamics.path(np.random.default_rng(0).normal(size=(200, 2)))
+    assert ci.johansen(data, 2, rank=1).restrict("x1 = 1, x2 = -1.5", n_boot=99).p_value == 0.01

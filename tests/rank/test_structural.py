@@ -176,7 +176,9 @@ def test_a_failed_replication_counts_as_outside_the_bands():
     bounds = response_bands.bias_corrected_bounds(values, draws, 0.9, np.ones((101, 1))).ravel()
     assert_allclose(bounds, [-48, 48], atol=0.1)
     draws[:10] = np.nan
-    assert np.isinf(response_bands.bias_corrected_bounds(values, draws, 0.9, np.ones((101, 1)))).all()
+    assert np.isinf(
+        response_bands.bias_corrected_bounds(values, draws, 0.9, np.ones((101, 1)))
+    ).all()
 
 
 def test_the_bands_warn_of_arch():

@@ -1,14 +1,14 @@
 """Other programs' values for restricted and structural models, from ../shared."""
 
 import re
-from pathlib import Path
 
 import cointegra as ci
 import numpy as np
 import pandas as pd
 import pytest
+from studies.common import SHARED
 
-FOLDER = Path(__file__).parents[3] / "shared" / "reference"
+FOLDER = SHARED / "reference"
 needs_shared = pytest.mark.skipif(
     not FOLDER.exists(), reason="other people's data may not be bundled, and ../shared is absent"
 )

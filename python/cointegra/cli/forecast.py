@@ -51,7 +51,9 @@ def _future(specification: Specification) -> pd.DataFrame | None:
         raise InputError("--future cannot follow --diff; difference both files yourself")
     if not (weak or exog):
         raise InputError("--future needs --exog or --weakly-exogenous")
-    unset = dict.fromkeys(["start", "end", "sheet", "header", "date_column", "exclude", "units", "diff"])
+    unset = dict.fromkeys(
+        ["start", "end", "sheet", "header", "date_column", "exclude", "units", "diff"]
+    )
     if named := specification.file.names(arguments.log):
         columns = pd.DataFrame(columns=[*specification.data.columns, *exog])
         logged = [name for name in specification.file.find(columns, named) if name in weak + exog]

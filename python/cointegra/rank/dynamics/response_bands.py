@@ -115,7 +115,9 @@ def response_bands(
     sizes = np.ones((len(draws), design.p))
     if shocks.standardized:
         sizes = _resize_volatile(fit, values[0], draws, calibration.seed)
-    if volatile := [*itertools.compress(shocks.names or design.panel.names, (sizes != 1).any(axis=0))]:
+    if volatile := [
+        *itertools.compress(shocks.names or design.panel.names, (sizes != 1).any(axis=0))
+    ]:
         notes.append(
             f"The shocks to {listed(volatile)} show ARCH: their volatility comes in spells. That "
             "leaves the size of one standard deviation in doubt. The bands are widened for it, "

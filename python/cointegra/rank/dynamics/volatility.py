@@ -55,7 +55,9 @@ def size_ratios(shock: Floats, count: int, random: np.random.Generator) -> Float
     freedom = max(_FREEDOMS, key=lambda n: _log_likelihoods(squares, of_level + of_past, n).max())
     variances = np.exp(_LOG_VARIANCES)
     fits = np.array([_log_likelihoods(squares, v * of_level + of_past, freedom) for v in variances])
-    constant = max(logsumexp(_log_likelihoods(squares, np.tile(variances, (rows, 1)), n)) for n in _FREEDOMS)
+    constant = max(
+        logsumexp(_log_likelihoods(squares, np.tile(variances, (rows, 1)), n)) for n in _FREEDOMS
+    )
     if logsumexp(fits) - np.log(len(_A)) < constant:
         return None
     trusted = min(1, _TRUSTED_ROWS / rows)
