@@ -112,7 +112,7 @@ def bootstrapped(
     kernel = resampler.kernel(lambda factors: design.rows * losses(factors[:, skip:, skip:]), 1)
     (draws,) = calibration.draw([kernel])
     notes = failure_notes(count_failed(draws), len(draws))
-    if resampler.process.is_explosive():
+    if abs(test._estimates.companion_roots()[0]) > 1 + 1e-6:
         notes.append("The restricted model is explosive, so its bootstrap is unreliable.")
     p_value = float(upper_p_values(draws, np.array([test.stat]))[0])
     described = describe_draws("bootstrap", len(draws), calibration.seed)
