@@ -1,0 +1,1 @@
+"""Panels: dependence, unit roots, cointegration, long-run estimates and causality."""
