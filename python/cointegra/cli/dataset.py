@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..data.datasets import DATASETS, dataset_path
 from .arguments import Arguments, Parser
-from .output import add_output, destination, write
+from .output import add_output, destination, emit_data
 
 EXAMPLES = """example:
   cointegra dataset danish -o danish.csv"""
@@ -16,4 +16,5 @@ def configure(parser: Parser) -> None:
 
 
 def run(arguments: Arguments) -> None:
-    write(dataset_path(arguments.name).read_text("ascii"), destination(arguments))
+    text = dataset_path(arguments.name).read_text("ascii")
+    emit_data(arguments.name, text, arguments, destination(arguments))

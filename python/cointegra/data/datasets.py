@@ -1,4 +1,4 @@
-"""The bundled real data sets, both in the public domain and taken from statsmodels."""
+"""The bundled real data sets, all in the public domain and taken from statsmodels."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import pandas as pd
 from ..base.checks import choice
 from ..reading.table import read_table
 
-DATASETS = ("danish", "us_macro")
+DATASETS = ("danish", "us_macro", "grunfeld")
 
 
 def dataset_path(name: str) -> Path:
@@ -17,7 +17,7 @@ def dataset_path(name: str) -> Path:
 
 
 def load_dataset(name: str) -> pd.DataFrame:
-    """A quarterly data set, indexed by the first day of each quarter.
+    """A real data set. The quarterly ones are indexed by the first day of each quarter.
 
     ``"danish"``: log real money (lrm), log real income (lry), log prices (lpy), the bond rate
     (ibo) and the deposit rate (ide), 1974Q1 to 1987Q3, from Johansen and Juselius (1990), Oxford
@@ -26,10 +26,15 @@ def load_dataset(name: str) -> pd.DataFrame:
     ``"us_macro"``: twelve United States series, 1959Q1 to 2009Q3, compiled by Skipper Seabold from
     the Federal Reserve Bank of St. Louis (FRED) and the Bureau of Labor Statistics.
 
+    ``"grunfeld"``: a panel of eleven US firms, 1935 to 1954, indexed by (firm, year): gross
+    investment (invest), market value (value) and the stock of plant and equipment (capital), in
+    1947 dollars. From Grunfeld's thesis, as Kleiber and Zeileis recreated it in "The Grunfeld Data
+    at 50".
+
     Parameters
     ----------
     name
-        "danish" or "us_macro".
+        "danish", "us_macro" or "grunfeld".
 
     Returns
     -------
@@ -41,4 +46,7 @@ def load_dataset(name: str) -> pd.DataFrame:
     >>> ci.load_dataset("danish").shape
     (55, 5)
     """
-    return read_table(dataset_path(name))
+    path = dataset_path(name)
+    if path.stem == "grunfeld":
+        return pd.read_csv(path, index_col=["firm", "year"], float_precision="round_trip")
+    return read_table(path)

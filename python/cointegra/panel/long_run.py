@@ -19,7 +19,7 @@ from .units import Units, relation_of
 # The methods that take each option.
 OPTIONS = {
     "order": ("pmg", "mg", "cs_ardl"),
-    "start": ("pmg",),
+    "initial": ("pmg",),
     "mean_lags": ("cs_ardl",),
     "lags": ("dols",),
     "leads": ("dols",),
@@ -34,7 +34,7 @@ class Model(NamedTuple):
     trend: str = "c"
     level: float = 0.95
     order: tuple[int, int] = (1, 1)
-    start: Floats | None = None
+    initial: Floats | None = None
     mean_lags: int | None = None
     lags: int | None = None
     leads: int | None = None
@@ -56,7 +56,7 @@ class Model(NamedTuple):
                 )
         if name == "pmg" and not pair[0]:
             raise InputError('order needs a lag of y for pmg; a static model takes method="mg"')
-        start = given.pop("start", None)
+        start = given.pop("initial", None)
         counts = {
             option: whole_number(option, value, 0, 10_000 if option == "bandwidth" else MAX_LAGS)
             for option, value in given.items()
@@ -67,7 +67,7 @@ class Model(NamedTuple):
             choice("trend", trend, TRENDS[1:]),
             probability("level", level),
             pair,
-            None if start is None else real_array("start", start).ravel(),
+            None if start is None else real_array("initial", start).ravel(),
             **counts,
         )
 
@@ -78,9 +78,9 @@ def estimate_long_run(units: Units, model: Model) -> PanelLongRunResult:
     ardl, likelihood = Ardl(terms, *model.order), None
     settings: dict[str, object] = {"order": model.order}
     if method == "pmg":
-        start = model.start
+        start = model.initial
         if start is not None and (len(start) != len(units.names) - 1 or np.isinf(start).any()):
-            raise InputError(f"start needs a finite number for each of {listed(units.names[1:])}")
+            raise InputError(f"initial needs a finite number for each of {listed(units.names[1:])}")
         units, estimate, likelihood = pooled_mean_group(units, ardl, start)
     elif method == "fmols":
         settings = {"bandwidth": bandwidth}
@@ -118,7 +118,7 @@ def panel_long_run(
     order: int | tuple[int, int] = (1, 1),
     *,
     trend: str = "c",
-    start: object = None,
+    initial: object = None,
     mean_lags: int | None = None,
     lags: int | None = None,
     leads: int | None = None,
@@ -148,7 +148,7 @@ def panel_long_run(
         The lags of y and of x in levels, for "pmg", "mg" and "cs_ardl". (0, 0) is static.
     trend
         Each unit's terms: "c" or "ct".
-    start
+    initial
         For "pmg", the one θ to start from. By default the highest peak from many starts is kept.
     mean_lags
         For "cs_ardl", the lags of the units' means (default: T^(1/3)).
@@ -172,5 +172,5 @@ def panel_long_run(
     ['value', 'capital']
     """
     counts = {"mean_lags": mean_lags, "lags": lags, "leads": leads, "bandwidth": bandwidth}
-    model = Model.checked(method, trend, level, order, start=start, **counts)
+    model = Model.checked(method, trend, level, order, initial=initial, **counts)
     return estimate_long_run(relation_of(LongFrame(panel, unit, time), y, x), model)

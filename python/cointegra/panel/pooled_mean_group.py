@@ -67,7 +67,7 @@ def _peaks(fits: Fits, own: Floats, start: Floats | None) -> Floats:
     if not found:
         raise InputError(
             "the pooled mean group did not converge, as happens where y does not adjust to x; "
-            'try another start, or method="mg"'
+            'try other initial slopes, or method="mg"'
         )
     peaks = []
     for theta in np.array(found) / to_scaled:
