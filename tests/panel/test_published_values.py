@@ -30,7 +30,7 @@ LAYOUTS = {
 
 @functools.cache
 def load(name):
-    frame = pd.read_csv(REFERENCE / "panels" / f"{name}.csv", float_precision="round_trip")
+    frame = pd.read_csv(REFERENCE / "panels" / f"{name}.csv")
     if name == "pedroni_ppp":
         frame["time"] = 12 * frame["year"] + frame["month"]
     keys, variables = LAYOUTS[name]
@@ -78,7 +78,9 @@ def cointegration(panel, given):
 
 
 def static(panel, given):
-    result = ci.panel_long_run(panel, "v0", None, *(["cce"] if given["cce"] == "TRUE" else ["mg", 0]))
+    result = ci.panel_long_run(
+        panel, "v0", None, *(["cce"] if given["cce"] == "TRUE" else ["mg", 0])
+    )
     return numbered("b", result.params) | numbered("se", result.std_errors)
 
 
@@ -145,7 +147,9 @@ UNREPORTED = "Pm|Z|S|DF_.*|se_block.*"
 
 def settings_of(text):
     def value(word):
-        return ast.literal_eval(word) if word[:1] in tuple("(0123456789") or word == "True" else word
+        return (
+            ast.literal_eval(word) if word[:1] in tuple("(0123456789") or word == "True" else word
+        )
 
     return {key: value(word) for key, _, word in (part.partition("=") for part in text.split(";"))}
 
@@ -161,8 +165,9 @@ def test_values_equal_the_printed_digits(method):
     for (name, settings), group in rows.groupby(["dataset", "settings"]):
         found = METHODS[method](load(name), settings_of(settings))
         for statistic, text in zip(group["statistic"], group["value"]):
+            # Stata keeps some sums in single precision, and then rounds for printing.
             half_digit = 0.5 * 10.0 ** -len(text.partition(".")[2])
-            expected = pytest.approx(float(text), abs=max(half_digit, 1e-6), rel=1e-6)
+            expected = pytest.approx(float(text), abs=half_digit + 1e-6 * max(1, abs(float(text))))
             assert found[statistic] == expected, (name, settings, statistic)
 
 

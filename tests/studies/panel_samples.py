@@ -1,27 +1,17 @@
 """The panels on which the level, the power and the coverage of the panel methods are measured."""
 
-import functools
-import importlib.util
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-SHARED = Path(__file__).parents[3] / "shared"
+from .common import real_cases
+
 # All but the first have a common factor.
 NULLS = ("independent", "factor", "drift", "AR", "MA", "falling")
 REAL = ("stocks", "activity")
 # Cases that no default was chosen on.
 OTHERS = ("one factor", "mixed AR", "lagged x", "MA error", "unbalanced")
 _BURN_IN = 30
-
-
-@functools.cache
-def real_cases():
-    spec = importlib.util.spec_from_file_location("cases", SHARED / "real" / "cases.py")
-    spec.loader.exec_module(cases := importlib.util.module_from_spec(spec))
-    return cases
 
 
 def shocks(rng, name, units, rows):

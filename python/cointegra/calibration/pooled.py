@@ -24,7 +24,7 @@ LONGEST_ORDER = 12
 AUTOCORRELATION_PER_LAG = 0.11
 # The replications that each autocorrelation needs before a statistic is regressed on it.
 DRAWS_PER_CONTROL = 10
-# Keeps the slopes finite where a regressor barely moves.
+# The share of a regressor's lead or lag that must be its own for it to have a slope.
 NEIGHBOURS_RIDGE = 0.01
 
 
@@ -71,7 +71,7 @@ class Dynamics(NamedTuple):
 
 def shifted(values: Floats, lag: int, fill: float = np.nan) -> Floats:
     """The value `lag` dates earlier; a negative lag is a lead."""
-    moved, dates = np.full(values.shape, fill), values.shape[-1]
+    moved, dates = np.full(values.shape, fill, float), values.shape[-1]
     if abs(lag) < dates:
         source = values[..., max(-lag, 0) : dates - max(lag, 0)]
         moved[..., max(lag, 0) : dates + min(lag, 0)] = source
@@ -196,14 +196,14 @@ def _kept_drift(drifts: Floats, shocks: Floats, lags: Floats, rows: Floats) -> f
 def _echo_slopes(surprises: Floats, neighbours: Floats) -> Floats:
     """`_slopes` of one series, pooled as correlations."""
     sizes = np.linalg.norm(surprises, axis=2)
-    lengths = np.maximum(np.linalg.norm(neighbours, axis=2), 1e-300)
+    lengths = np.linalg.norm(neighbours, axis=2)
     surprises, neighbours = unit_length(surprises), unit_length(neighbours)
     ridge = NEIGHBOURS_RIDGE * np.eye(neighbours.shape[1])
     inverse = np.linalg.inv(neighbours @ neighbours.swapaxes(1, 2) + ridge)
     slopes = (inverse @ (neighbours @ surprises.swapaxes(1, 2)))[:, :, 0]
     local = (neighbours**2 * surprises**2).sum(axis=2)
     mean, deviations = _shrunk(slopes, local * inverse.diagonal(axis1=1, axis2=2))
-    pooled: Floats = (mean + deviations) * sizes / lengths
+    pooled: Floats = (mean + deviations) * sizes / np.where(lengths, lengths, np.inf)
     return pooled[:, None]
 
 
@@ -213,7 +213,10 @@ def _explained(changes: Floats, given: Floats) -> Floats:
     present = ~np.isnan(changes)[:, None]
     outcome, steps, means = centred(changes)[:, None], centred(given), _means(given)
     neighbours = np.concatenate([shifted(steps, 1, 0), shifted(steps, -1, 0)], axis=1) * present
-    echoes = _echo_slopes(_net_of(outcome, steps), _net_of(neighbours, steps))
+    news = _net_of(neighbours, steps)
+    # A neighbour that the same date's changes all but repeat has no slope of its own.
+    news *= ((news**2).sum(axis=2) > NEIGHBOURS_RIDGE * (neighbours**2).sum(axis=2))[:, :, None]
+    echoes = _echo_slopes(_net_of(outcome, steps), news)
     slopes = _slopes(outcome - echoes @ neighbours, steps)
     parts = slopes @ (steps + means) + echoes @ (neighbours + np.tile(means, (1, 2, 1)))
     explained: Floats = (parts * present)[:, 0]

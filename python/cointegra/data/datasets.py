@@ -48,5 +48,5 @@ def load_dataset(name: str) -> pd.DataFrame:
     """
     path = dataset_path(name)
     if path.stem == "grunfeld":
-        return pd.read_csv(path, index_col=["firm", "year"], float_precision="round_trip")
+        return pd.read_csv(path, index_col=["firm", "year"])
     return read_table(path)

@@ -263,7 +263,9 @@ class PanelLongRunResult(Result):
             )
         ]
         which = "common" if self.method == "pmg" else "mean"
-        return f"In the equation of {self._names[0]}, the {which} long-run slope is {listed(parts)}."
+        return (
+            f"In the equation of {self._names[0]}, the {which} long-run slope is {listed(parts)}."
+        )
 
     def _display(self) -> Document:
         return shortened(self._document())

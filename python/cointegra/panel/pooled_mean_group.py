@@ -62,7 +62,9 @@ def _peaks(fits: Fits, own: Floats, start: Floats | None) -> Floats:
     found: list[Floats] = []
     for first in _starts(scaled, own * to_scaled) if start is None else [start * to_scaled]:
         reached = _core.climb_pooled_likelihood(scaled, fits.rows, first.tolist())
-        if reached and not any(np.allclose(peak, reached, _SAME_PEAK, _SAME_PEAK) for peak in found):
+        if reached and not any(
+            np.allclose(peak, reached, _SAME_PEAK, _SAME_PEAK) for peak in found
+        ):
             found.append(np.array(reached))
     if not found:
         raise InputError(
@@ -90,9 +92,9 @@ def pooled_mean_group(
 
     # Each unit's φ is estimated too, so only the part of x outside its error informs on θ.
     shares = with_error[:, :-2] / (with_error[:, :-1] @ relation)[:, None]
-    gradients = (net[:, :-1] - shares[:, :, None] * errors[:, None]) * (
-        -speeds / spreads
-    ).reshape(-1, 1, 1)
+    gradients = (net[:, :-1] - shares[:, :, None] * errors[:, None]) * (-speeds / spreads).reshape(
+        -1, 1, 1
+    )
     informations = gradients @ gradients.swapaxes(1, 2)
     information = informations.sum(axis=0)
     covariance = np.linalg.inv(information)

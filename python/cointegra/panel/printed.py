@@ -67,11 +67,12 @@ def llc_t(pooled_t: Floats, multiplier: Floats, trend: str, rows: float) -> Floa
 
 
 def fisher_p(t_ratios: Floats, trend: str) -> Floats:
-    """−2 Σ ln p by row, from MacKinnon's (1994) polynomials, as far as they rise."""
+    """−2 Σ ln p by row, from MacKinnon's (1994) polynomials. They are held before they turn
+    back far enough to matter."""
     law = _tables()["mackinnon94"][trend]
     lowest = polyroots(polyder(law["small"]))[0]
     turns = polyroots(polyder(law["large"]))
-    t = np.clip(t_ratios, lowest, turns.max() if np.isrealobj(turns) else np.inf)
+    t = np.clip(t_ratios, lowest, turns.max() + 1 if np.isrealobj(turns) else np.inf)
     scores = np.where(t <= law["cut"], polyval(t, law["small"]), polyval(t, law["large"]))
     total: Floats = -2 * log_ndtr(scores).sum(axis=1)
     return total

@@ -60,7 +60,9 @@ def _dependence(units: Units, plan: Plan, calibration: Calibration) -> Step:
 
 def _unit_roots(units: Units, plan: Plan, calibration: Calibration) -> Step:
     levels = find_unit_roots(_variables(units), plan.roots, calibration)
-    changes = [replace(each.differenced(), names=(f"Δ{each.names[0]}",)) for each in _variables(units)]
+    changes = [
+        replace(each.differenced(), names=(f"Δ{each.names[0]}",)) for each in _variables(units)
+    ]
     of_changes = find_unit_roots(changes, plan.roots._replace(trend="c"), calibration)
     stationary, settled = (
         found.table["p_value"].to_numpy() <= calibration.sig_level for found in (levels, of_changes)
@@ -74,7 +76,7 @@ def _unit_roots(units: Units, plan: Plan, calibration: Calibration) -> Step:
                 stationary,
             ),
             (
-                "Even the changes of {} may have a unit root, which these tests do not allow for.",
+                "The test cannot rule out a unit root even in the changes of {}.",
                 ~stationary & ~settled,
             ),
         )
@@ -113,7 +115,9 @@ def _comparison(found: dict[str, PanelLongRunResult], notes: list[str], level: f
         Column("units", "Units", str),
     ]
     note = f"The {percent(level)} intervals allow for dependent units."
-    return Document("", tables=[Table("methods", "Every method", columns, records, note)], notes=notes)
+    return Document(
+        "", tables=[Table("methods", "Every method", columns, records, note)], notes=notes
+    )
 
 
 def _estimates(units: Units, plan: Plan, cointegrated: bool) -> Step:
