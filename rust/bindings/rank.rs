@@ -3,8 +3,8 @@
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use super::{Array, filled_array};
-use crate::error::require;
+use super::{Array, filled_array, to_array};
+use crate::error::{Result, require};
 use crate::null::curve::{self, Curve, Tabulated};
 use crate::rank::{self, Sample};
 use crate::runtime::isa::Isa;
@@ -13,6 +13,30 @@ use crate::runtime::isa::Isa;
 const BRIEF: usize = 20_000;
 
 type Fit<'py> = (Bound<'py, PyArray1<f64>>, Array<'py>, Option<f64>);
+
+fn sample_of<'a>(
+    levels: &'a PyReadonlyArray2<f64>,
+    lag_order: usize,
+    terms: &'a PyReadonlyArray2<f64>,
+    free: usize,
+    centred: bool,
+) -> PyResult<Sample<'a>> {
+    require(levels.is_c_contiguous() && terms.is_c_contiguous(), "the arrays must be in C order")?;
+    crate::error::require_memory(2 * levels.len())?;
+    let (p, levels, terms) = (levels.shape()[1], levels.as_slice()?, terms.as_slice()?);
+    Ok(Sample { levels, p, lag_order, terms, free, centred, drift_term: None })
+}
+
+fn with_isa<T: Send>(
+    py: Python<'_>,
+    sample: &Sample,
+    work: impl FnOnce(Isa) -> Result<T> + Send,
+) -> Result<T> {
+    let isa = Isa::select(
+        std::env::var("COINTEGRA_SIMD").ok().as_deref().filter(|name| !name.is_empty()),
+    )?;
+    if sample.levels.len() < BRIEF { work(isa) } else { py.detach(|| work(isa)) }
+}
 
 #[pyfunction]
 fn fit_rank<'py>(
@@ -24,16 +48,9 @@ fn fit_rank<'py>(
     centred: bool,
     drift_term: Option<usize>,
 ) -> PyResult<Option<Fit<'py>>> {
-    require(levels.is_c_contiguous() && terms.is_c_contiguous(), "the arrays must be in C order")?;
-    let (count, p) = (levels.shape()[0], levels.shape()[1]);
-    crate::error::require_memory(2 * count * p)?;
-    let (levels, terms) = (levels.as_slice()?, terms.as_slice()?);
-    let sample = Sample { levels, p, lag_order, terms, free, centred, drift_term };
-    let isa = Isa::select(
-        std::env::var("COINTEGRA_SIMD").ok().as_deref().filter(|name| !name.is_empty()),
-    )?;
-    let fit = || rank::fit(&sample, isa);
-    let Some(fit) = (if levels.len() < BRIEF { fit() } else { py.detach(fit) })? else {
+    let sample = Sample { drift_term, ..sample_of(&levels, lag_order, &terms, free, centred)? };
+    let (count, p) = (levels.shape()[0], sample.p);
+    let Some(fit) = with_isa(py, &sample, |isa| rank::fit(&sample, isa))? else {
         return Ok(None);
     };
     let statistics = filled_array(py, (2, p), |values| {
@@ -45,6 +62,25 @@ fn fit_rank<'py>(
         Ok(())
     })?;
     Ok(Some((PyArray1::from_vec(py, fit.odds), statistics, fit.drift_statistic)))
+}
+
+/// α, the relations, Z2's coefficients and the residual covariance.
+#[pyfunction]
+fn estimate_rank<'py>(
+    py: Python<'py>,
+    levels: PyReadonlyArray2<f64>,
+    lag_order: usize,
+    terms: PyReadonlyArray2<f64>,
+    free: usize,
+    constant: Vec<usize>,
+    normalized_on: Vec<usize>,
+) -> PyResult<Option<[Array<'py>; 4]>> {
+    let sample = sample_of(&levels, lag_order, &terms, free, !constant.is_empty())?;
+    let found =
+        with_isa(py, &sample, |isa| rank::estimate(&sample, &normalized_on, &constant, isa))?;
+    Ok(found.map(|found| {
+        [found.alpha, found.relations, found.short_run, found.covariance].map(|m| to_array(py, &m))
+    }))
 }
 
 #[pyfunction]
@@ -72,5 +108,6 @@ fn evaluate_curves<'py>(
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(fit_rank, module)?)?;
+    module.add_function(wrap_pyfunction!(estimate_rank, module)?)?;
     module.add_function(wrap_pyfunction!(evaluate_curves, module)?)
 }

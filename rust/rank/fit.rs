@@ -35,8 +35,32 @@ pub struct Fit {
     pub drift_statistic: Option<f64>,
 }
 
+/// Of [Z2, restricted terms, levels, ΔX].
+pub struct Moments {
+    /// The upper triangle of the sums of products.
+    pub sums: Matrix<Scalar>,
+    /// The least that each pivot may be.
+    pub floors: Vec<Lanes<Scalar>>,
+    /// What was taken from each series' levels, if the sample is `centred`.
+    pub centres: Vec<f64>,
+}
+
 /// `None` where the moments have lost digits, and the caller must use QR.
 pub fn fit(sample: &Sample, isa: Isa) -> Result<Option<Fit>> {
+    let (Moments { sums, floors, .. }, p) = (moments(sample, isa)?, sample.p);
+    let given = p * (sample.lag_order - 1) + sample.free;
+    let mut canonical = Canonical::new(Scalar, given, floors.len() - given - p, p);
+    if canonical.reduce(&sums, &floors).raw == 0.0 {
+        return Ok(None);
+    }
+    let rows = sample.levels.len() / p - sample.lag_order;
+    let odds: Vec<f64> = canonical.odds().iter().map(|odds| odds.raw).collect();
+    let drift_statistic = sample.drift_term.map(|_| rows as f64 * canonical.last_given_odds().raw);
+    Ok(Some(Fit { odds, drift_statistic }))
+}
+
+/// The drift term, if any, is moved to the end of Z2.
+pub fn moments(sample: &Sample, isa: Isa) -> Result<Moments> {
     let &Sample { levels, p, lag_order, terms, free, .. } = sample;
     require(p > 0 && lag_order > 0 && levels.len() > p * lag_order, "the sample is empty")?;
     let (count, lagged) = (levels.len() / p, p * (lag_order - 1));
@@ -45,7 +69,7 @@ pub fn fit(sample: &Sample, isa: Isa) -> Result<Option<Fit>> {
     require(consistent && terms.len().is_multiple_of(rows), "the terms do not fit the sample")?;
 
     let (mut series, mut changes) = (vec![0.0; p * count], vec![0.0; p * count]);
-    let mut rounding = Vec::with_capacity(p);
+    let mut centres = Vec::with_capacity(p);
     for (i, (series, changes)) in
         series.chunks_mut(count).zip(changes.chunks_mut(count)).enumerate()
     {
@@ -58,7 +82,7 @@ pub fn fit(sample: &Sample, isa: Isa) -> Result<Option<Fit>> {
         // Any value near the mean will do.
         let stride = count.div_ceil(16);
         let centre = series.iter().step_by(stride).sum::<f64>() / count.div_ceil(stride) as f64;
-        rounding.push(ROUNDING_SHARE * centre * centre * count as f64);
+        centres.push(centre);
         if sample.centred {
             series.iter_mut().for_each(|value| *value -= centre);
         }
@@ -73,22 +97,17 @@ pub fn fit(sample: &Sample, isa: Isa) -> Result<Option<Fit>> {
     columns.extend((0..p).map(|i| &series[start(i, 1)..][..rows]));
     columns.extend((0..p).map(|i| &changes[start(i, 0)..][..rows]));
     // A block of the widest vectors would be mostly padding in a short sample.
-    let moments =
+    let sums =
         with_simd!(isa.narrowed_to(rows.div_ceil(BLOCK)), simd => moments_of(simd, &columns));
 
-    let (size, given) = (columns.len(), lagged + free);
+    let size = columns.len();
+    let rounding = |i: usize| ROUNDING_SHARE * centres[i % p] * centres[i % p] * count as f64;
     let floor = |c: usize| {
         let of_series = if c < lagged { Some(c) } else { c.checked_sub(size - 2 * p) };
-        (moments[c][c] * TRUSTED_SHARE).max(of_series.map_or(0.0, |i| rounding[i % p]))
+        (sums[c][c] * TRUSTED_SHARE).max(of_series.map_or(0.0, rounding))
     };
-    let floors: Vec<_> = (0..size).map(floor).collect();
-    let mut canonical = Canonical::new(Scalar, given, size - given - p, p);
-    if canonical.reduce(&moments, &floors).raw == 0.0 {
-        return Ok(None);
-    }
-    let odds: Vec<f64> = canonical.odds().iter().map(|odds| odds.raw).collect();
-    let drift_statistic = sample.drift_term.map(|_| rows as f64 * canonical.last_given_odds().raw);
-    Ok(Some(Fit { odds, drift_statistic }))
+    let floors = (0..size).map(floor).collect();
+    Ok(Moments { sums, floors, centres })
 }
 
 /// The upper triangle of the columns' sums of products.

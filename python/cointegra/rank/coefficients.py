@@ -40,9 +40,11 @@ class Coefficients:
 
     def _rows(self, matrix: Floats, *kinds: str) -> Floats | None:
         """The rows for the series, or else for the restricted terms of these kinds."""
-        p, names = len(self._regression.design.series_names), self._regression.design.z1_names
+        design = self._regression.design
+        p = design.p + design.q
         if not kinds:
             return matrix[:p]
+        names = design.z1_names
         rows = [row for row in range(p, len(names)) if names[row].startswith(kinds)]
         return matrix[rows] if rows else None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -30,6 +30,8 @@ class Estimates:
     alpha: Floats
     relations: Floats
     short_run: Floats
+    # The residuals', where the kernel gave it.
+    covariance: Floats | None = field(default=None, kw_only=True)
 
     @property
     def rank(self) -> int:
@@ -51,6 +53,8 @@ class Estimates:
 
     @property
     def sigma(self) -> Floats:
+        if self.covariance is not None:
+            return self.covariance.copy()
         return self.residuals.T @ self.residuals / len(self.residuals)
 
     def _noise(self) -> Floats:
@@ -169,6 +173,12 @@ def strongest_rows(basis: Floats) -> tuple[int, ...]:
     return tuple(sorted(rows))
 
 
+def _first_series(preferred: tuple[int, ...], p: int, rank: int) -> tuple[int, ...]:
+    if not preferred:
+        return tuple(range(rank))
+    return (*preferred, *(row for row in range(p) if row not in preferred))[:rank]
+
+
 def estimate(
     regression: Regression,
     loadings: Floats,
@@ -181,9 +191,8 @@ def estimate(
     `preferred` and then on the others in order. Where that is singular, `insist` makes it an
     error; otherwise the strongest series take their place."""
     design, rank = regression.design, vectors.shape[1]
-    p = design.p
     relations = vectors / regression.z1_lengths[:, None]
-    rows = (*preferred, *(row for row in range(p) if row not in preferred))[:rank]
+    rows = _first_series(preferred, design.p, rank)
     basis = _series_basis(regression, relations)
     if _strength(basis, rows) < _SINGULAR:
         asked, rows = rows, strongest_rows(basis)
@@ -217,5 +226,9 @@ def short_run_given(regression: Regression, alpha: Floats, relations: Floats) ->
 def estimate_at_rank(
     regression: Regression, rank: int, preferred: tuple[int, ...] = (), *, insist: bool = False
 ) -> Estimates:
+    """From the kernel's moments or, where those lose digits, from the QR factor."""
+    rows = _first_series(preferred, regression.design.p, rank)
+    if found := regression.kernel_estimates(rows):
+        return Estimates(regression, rows, found[0], found[1], found[2], covariance=found[3])
     _, vectors, loadings = regression.solution
     return estimate(regression, loadings[:, :rank], vectors[:, :rank], preferred, insist=insist)

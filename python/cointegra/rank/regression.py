@@ -1,4 +1,4 @@
-"""Reduced-rank regression: its statistics from the kernel, and its estimates from one QR."""
+"""Reduced-rank regression: its statistics from the kernel, and from one QR where that must be."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .. import _core
 from ..base.checks import Floats
 from ..base.errors import InputError
 from ..base.linalg import r_factor
+from ..base.models import Term
 from ..base.pickles import stored
 from .design import Design
 
@@ -114,6 +115,13 @@ def _collinearity(design: Design, column: int) -> str:
     )
 
 
+@functools.lru_cache(maxsize=64)
+def _constant_columns(terms: tuple[Term, ...], first: int) -> tuple[int, ...]:
+    """Those of the terms that sum to one, counted from `first`."""
+    numbered = enumerate(terms, first)
+    return tuple(at for at, term in numbered if term == ("power", 0) or term[0] == "regime")
+
+
 class Spectrum(NamedTuple):
     # λ/(1 − λ), descending.
     odds: Floats
@@ -163,6 +171,18 @@ class Regression:
             wald = design.rows * float(scaled @ scaled)
         largest = design.rows * np.log1p(odds)
         return Spectrum(odds, np.array([largest[::-1].cumsum()[::-1], largest]), wald)
+
+    def kernel_estimates(self, normalized_on: tuple[int, ...]) -> list[Floats] | None:
+        """α, the relations, Z2's coefficients and Σ; None where the moments lose digits."""
+        design = self.design
+        (width1, width2), (restricted, free) = design.widths, design.terms
+        if width1 + width2 > _WIDEST_MOMENTS:
+            return None
+        count = width2 - design.lagged
+        constant = _constant_columns(free, 0) or _constant_columns(restricted, count + design.q)
+        return _core.estimate_rank(
+            design.panel.values, design.k, design.fixed_columns(), count, constant, normalized_on
+        )
 
     @functools.cached_property
     def _factor(self) -> tuple[Floats, Floats]:

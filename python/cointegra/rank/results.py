@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -22,6 +23,7 @@ from .diagnostics import Diagnostics, diagnose
 from .dynamics.methods import Dynamics
 from .estimates import Estimates
 from .identification.restrict import RestrictedSystem, restrict
+from .regression import gaussian_loglik
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,7 +43,12 @@ class JohansenFourierResults(Result, Dynamics):
 
     @property
     def loglik(self) -> float | None:
-        return self._restricted.loglik if self._restricted else super().loglik
+        if self._restricted:
+            return self._restricted.loglik
+        if self._estimates is None or (covariance := self._estimates.covariance) is None:
+            return super().loglik
+        log_determinant = np.linalg.slogdet(covariance * self.T_eff)[1]
+        return float(gaussian_loglik(self._regression.design, log_determinant))
 
     @property
     def Gamma_se(self) -> list[Floats] | None:
