@@ -1,11 +1,10 @@
 """Other programs' values for the tests with breaks, from `../shared`."""
 
-from pathlib import Path
-
 import pandas as pd
 import pytest
+from studies.common import SHARED
 
-FOLDER = Path(__file__).parents[3] / "shared" / "reference"
+FOLDER = SHARED / "reference"
 
 
 def cases(method):

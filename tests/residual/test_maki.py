@@ -9,7 +9,7 @@ from cointegra.base.engine import Engine
 from cointegra.calibration.process import Gaussian
 from cointegra.cli import main
 from cointegra.data.seasonal_means import without_seasons
-from cointegra.residual.maki import MakiOptions, coint_maki
+from cointegra.residual.maki import MakiOptions
 from reference.series_values import cases
 from residual import plain_descent
 from studies.battery import sample
@@ -27,7 +27,7 @@ def test_the_values_of_another_program(danish):
             data[dataset].to_numpy(),
             (int(settings[name]) for name in ("breaks", "model", "max_lags")),
         )
-        result = coint_maki(values[:, 0], values[:, 1:], breaks, model, max_lags=lags, n_boot=19)
+        result = ci.coint_maki(values[:, 0], values[:, 1:], breaks, model, max_lags=lags, n_boot=19)
         assert (result.stat, list(result.break_dates)) == (pytest.approx(stat, abs=1e-6), dates)
 
 
@@ -50,7 +50,7 @@ def test_a_pegged_regressor_and_an_almost_exact_fit(model):
     pegged[:25, 1] = 2.5
     close[:, 0] = close[:, 1] + 50 * (np.arange(50) >= 20) + 1e-5 * rng.standard_normal(50)
     for data in (pegged, close):
-        result = coint_maki(*data.T, 2, model, max_lags=2, n_boot=19)
+        result = ci.coint_maki(*data.T, 2, model, max_lags=2, n_boot=19)
         stat, dates = plain_descent.maki(data, 2, model, 5, 2)
         assert (result.stat, list(result.break_dates)) == (pytest.approx(stat, rel=1e-6), dates)
 
@@ -59,7 +59,7 @@ def test_three_breaks_come_back_with_their_slopes():
     rng = np.random.default_rng(2)
     x, regime = 20 + walks(rng, 200, 1)[:, 0], np.searchsorted([50, 100, 160], range(200), "right")
     slopes = np.array([1.0, 2.0, 3.0, 4.0])
-    result = coint_maki(slopes[regime] * x + 0.1 * rng.standard_normal(200), x, n_boot=99)
+    result = ci.coint_maki(slopes[regime] * x + 0.1 * rng.standard_normal(200), x, n_boot=99)
     assert result.cointegrated and result.break_dates == (50, 100, 160)
     np.testing.assert_allclose(result.coefficients.iloc[:, 1], slopes, atol=0.05)
     np.testing.assert_allclose(result.long_run.params.iloc[4:], slopes, atol=0.05)
@@ -69,7 +69,7 @@ def test_level_and_power():
     def rate(root):
         def rejects(rng, i):
             y, x = sample(rng, "rising", 60, 2, root).T
-            return coint_maki(y, x, 2, max_lags=2, n_boot=19, seed=i, threads=1).cointegrated
+            return ci.coint_maki(y, x, 2, max_lags=2, n_boot=19, seed=i, threads=1).cointegrated
 
         return share(200, 0, rejects)
 
@@ -77,7 +77,7 @@ def test_level_and_power():
 
 
 def test_the_result_in_every_form():
-    result = coint_maki(US["realcons"], US["realdpi"], 5, 3, trimm=0.2, n_boot=19)
+    result = ci.coint_maki(US["realcons"], US["realdpi"], 5, 3, trimm=0.2, n_boot=19)
     assert len(result.break_dates) < 5 and "left room for only" in result.summary()
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
     assert result.to_dict()["stat"] == result.stat and "Maki" in result.to_latex()
@@ -90,7 +90,7 @@ def test_the_command_equals_the_call(tmp_path, capsys):
     flags = ["--breaks=2", "--model=0", "--max-lags=3", "--trimm=0.2", "--seasons=4"]
     assert not main([*line, *flags])
     found = json.loads(capsys.readouterr().out)
-    result = coint_maki(*US.to_numpy().T, 2, 0, max_lags=3, trimm=0.2, n_boot=19, seasons=4)
+    result = ci.coint_maki(*US.to_numpy().T, 2, 0, max_lags=3, trimm=0.2, n_boot=19, seasons=4)
     assert (found["stat"], found["p_value"]) == pytest.approx((result.stat, result.p_value))
     assert main([*line, "--ic", "1"]) and "--ic does not apply" in capsys.readouterr().err
 
@@ -108,10 +108,10 @@ def test_the_command_equals_the_call(tmp_path, capsys):
 )
 def test_bad_input_is_named(danish, options, message):
     with pytest.raises(ci.InputError, match=message):
-        coint_maki(danish["lrm"], danish["lry"], **options)
+        ci.coint_maki(danish["lrm"], danish["lry"], **options)
 
 
 def test_an_exact_fit_is_named():
     x = walks(np.random.default_rng(0), 60, 1)[:, 0]
     with pytest.raises(ci.InputError, match="exact fit: with breaks after 30"):
-        coint_maki(x + 5 * (np.arange(60) >= 30), x)
+        ci.coint_maki(x + 5 * (np.arange(60) >= 30), x)

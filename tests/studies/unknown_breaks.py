@@ -3,18 +3,11 @@
 With 39 replications 5% is an attainable level, and the power is a few points below that of 999.
 """
 
-import os
-import sys
-from pathlib import Path
-
 import cointegra as ci
 import numpy as np
 from scipy.signal import lfilter
 from studies.battery import BATTERY, sample
-from studies.common import heading, percents, row, run, share
-
-SAMPLES = int(os.environ.get("SAMPLES", 1_000))
-REAL = Path(__file__).parents[3] / "shared" / "real"
+from studies.common import SAMPLES, SHARED, heading, percents, real_cases, row, run, share
 
 
 def settings(i):
@@ -69,9 +62,10 @@ def unit_roots():
 
 def null_breaks():
     """Walks of 100 rows with a break, and the power about the same broken trend."""
-    shifts = {"level 5": (5, 0), "level 10": (10, 0), "slope 0.5": (0, 0.5), "slope 2": (0, 2)}
+    shifts = {"level 10": (10, 0), "slope 0.5": (0, 0.5), "slope 2": (0, 2)}
     heading("test", *shifts)
-    for name, rejects in ROOT_TESTS.items():
+    for name in ("Zivot-Andrews, ct", "Lee-Strazicich, ct, two breaks"):
+        rejects = ROOT_TESTS[name]
         cells = [[rate(rejects, broken(100, r, *s), 1) for r in (1, 0.6)] for s in shifts.values()]
         row(name, *(f"{level} ({power})" for level, power in cells))
 
@@ -98,21 +92,19 @@ RELATION_TESTS = {"Gregory-Hansen": ci.coint_gregory_hansen, "Hatemi-J": ci.coin
 def short_samples():
     heading("test", "rows, series", *BATTERY, "power (root)")
     for name, test in RELATION_TESTS.items():
-        for rows, series in ((30, 2), (30, 6), (35, 3), (35, 5), (45, 4), (60, 2), (60, 6)):
+        for rows, series in ((30, 2), (30, 6), (35, 3), (45, 4), (60, 5)):
             relation_row(name, widest(test, rows, series), rows, series, 0.0)
 
 
 def annual():
-    if not REAL.exists():
+    if not SHARED.exists():
         print("the real series are in ../shared, which is absent")
         return
-    sys.path.append(str(REAL))
-    from cases import NULLS
-
+    draw = real_cases().NULLS["activity, annual"]
     heading("test", "real annual series, 40 by 3")
     tests = {name: widest(test, 40, 3) for name, test in RELATION_TESTS.items()}
     for name, rejects in (tests | {"Maki": relation(ci.coint_maki)}).items():
-        row(name, rate(rejects, NULLS["activity, annual"], 0))
+        row(name, rate(rejects, draw, 0))
 
 
 if __name__ == "__main__":

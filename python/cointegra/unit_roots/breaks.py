@@ -27,6 +27,12 @@ _TRIMMING = {"za": 0.15, "ls": 0.10}
 _SIGNIFICANT_T = 1.645
 # About the 5% point of the largest t-ratio for a shift in a mean.
 _EVIDENT_T = 3.0
+# A searched break hides a moving average in the shocks, which then passes for stationarity. So the
+# null model's lags are chosen beside the unbroken trend's errors. They are always taken up to the
+# first of these rows, and as in other tests from the second.
+_DOUBT_ROWS = (60, 120)
+# In fewer rows that holds the level only at the cost of all power, and the broken trend serves.
+_FEW_ROWS = 50
 _MAX_LAGS = 50
 # By the number of breaks: the longest sample, and half of the longest that is calibrated at its
 # own length.
@@ -185,9 +191,13 @@ def _walks_with_breaks(
     """A jump stays in the bootstrap as an outlier or a large shock. A kink has to be put back."""
     rows, terms = len(u), settings.terms
     kink = _evident_kink(u, settings.search(rows)) if settings.slope else _Kink()
-    trend = np.hstack([terms.columns, _broken_trend(rows, dates, settings.slope)])
-    errors, walk = u - trend @ np.linalg.lstsq(trend, u)[0], u - kink.path(rows)
-    walks = walks_like(walk[:, None], errors, terms, keeps_outliers)
+    walk = u - kink.path(rows)
+    trend = terms.columns
+    if rows < _FEW_ROWS:
+        trend = np.hstack([trend, _broken_trend(rows, dates, settings.slope)])
+    errors = walk - trend @ np.linalg.lstsq(trend, walk)[0]
+    doubt = float(np.interp(rows, _DOUBT_ROWS, (-1, 0)))
+    walks = walks_like(walk[:, None], errors, terms, keeps_outliers, doubt)
     if walks is None:
         return None, _Kink()
     # The fitted walks are in units of their typical change.
