@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import _core
-from ..base.checks import Floats
+from ..base.checks import Floats, flag
 from ..base.dates import row_labels
 from ..base.engine import Engine
 from ..base.errors import InputError
@@ -151,7 +151,7 @@ def coint_hatemi_j(
     >>> len(result.break_dates["ADF"])
     2
     """
-    panel = combine(y, x)
+    panel, verbose = combine(y, x), flag("verbose", verbose)
     options = search_options(
         len(panel), len(panel.names) - 1, 2, model, bwl, ic, pmax, varm, trimm, panel.why_short
     )
@@ -203,7 +203,7 @@ def coint_gregory_hansen(
     >>> len(result.break_dates["ADF"])
     1
     """
-    panel = combine(y, x)
+    panel, verbose = combine(y, x), flag("verbose", verbose)
     options = search_options(
         len(panel), len(panel.names) - 1, 1, model, bwl, ic, pmax, varm, trimm, panel.why_short
     )
