@@ -10,7 +10,7 @@ import pytest
 from cointegra import _core
 from cointegra.base.engine import Engine
 from cointegra.calibration.replications import Calibration
-from cointegra.rank.dynamics import response_bands, responses
+from cointegra.rank.dynamics import response_bands, responses, volatility
 from cointegra.rank.stacks import Resampler
 from numpy.testing import assert_allclose
 from reference.systems import cases, entries, needs_shared
@@ -179,6 +179,17 @@ def test_a_failed_replication_counts_as_outside_the_bands():
     assert np.isinf(
         response_bands.bias_corrected_bounds(values, draws, 0.9, np.ones((101, 1)))
     ).all()
+
+
+def test_the_size_of_a_shock_is_in_doubt_only_where_volatility_persists():
+    random = np.random.default_rng(0)
+
+    def ratios(name, rows):
+        return volatility.size_ratios(battery.shocks(random, name, rows, 1)[:, 0], 500, random)
+
+    assert ratios("plain", 2_000) is None and ratios("t(3)", 2_000) is None
+    short, long = (np.log(ratios("rising", rows)).std() for rows in (300, 20_000))
+    assert 0 < long < short
 
 
 def test_the_bands_warn_of_arch():

@@ -42,6 +42,7 @@ CALENDARS = {
     "weeks": (pd.date_range("2020-01-03", periods=300, freq="W-FRI"), 200, "12 weeks"),
     "months": (pd.date_range("1990-01-31", periods=300, freq="ME"), 200, "12 months"),
     "quarters": (pd.period_range("1950Q2", periods=200, freq="Q"), 150, "12 quarters"),
+    "thirds of a year": (pd.date_range("1950", periods=150, freq="4MS"), 100, "48 months"),
     "years": (pd.RangeIndex(1850, 2020), 120, "12 years"),
     "year and quarter": (quarters([1, 2, 3, 4]), 151, "12 quarters"),
     "year and named quarter": (quarters(["Q1", "Q2", "Q3", "Q4"]), 150, "12 quarters"),

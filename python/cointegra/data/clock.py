@@ -83,7 +83,7 @@ class Clock:
             step = int(labels.asi8[-1] - labels.asi8[-2]) // labels.freq.n
             periods = pd.period_range(labels[-1] + step, periods=count * step, name=labels.name)
             return periods[::step]
-        if isinstance(pace, Months) and pace.months == 12 and evenly_spaced(labels):
+        if isinstance(pace, Months) and pace.months % 12 == 0 and evenly_spaced(labels):
             pace = Numbers(labels)
         try:
             following = pace.following(count)

@@ -151,7 +151,7 @@ class Dated(Pace):
 
 
 class Months(Dated):
-    """Monthly to annual dates, on whichever day of their period."""
+    """Dates some months apart, on whichever day of their period."""
 
     def __init__(self, dates: pd.DatetimeIndex, months: int) -> None:
         super().__init__(dates)
@@ -169,8 +169,9 @@ class Months(Dated):
         return pd.DateOffset(months=self.months)
 
     def span(self, rows: float) -> tuple[float, str]:
-        unit = {3: "quarter", 12: "year"}.get(self.months)
-        return (rows, unit) if unit else (rows * self.months, "month")
+        if self.months % 12 == 0:
+            return rows * self.months / 12, "year"
+        return (rows, "quarter") if self.months == 3 else (rows * self.months, "month")
 
 
 class Days(Dated):
@@ -243,6 +244,9 @@ class Trades(Dated):
 def _dated_pace(dates: pd.DatetimeIndex) -> Pace:
     if months := months_apart(dates):
         return Months(dates, months)
+    gaps = np.unique(np.diff(month_numbers(dates)))
+    if len(gaps) == 1 and gaps[0] > 1:
+        return Months(dates, int(gaps[0]))
     even = Dated(dates)
     if even.step == _DAY and dates.day_of_week.nunique() < 7:
         return Days(dates)
