@@ -3,18 +3,12 @@
 The part `real` needs the shared series. SAMPLES sets the samples in a cell.
 """
 
-import os
-import sys
-from pathlib import Path
-
 import cointegra as ci
 import numpy as np
 from scipy.signal import lfilter
 from studies.battery import BATTERY, OTHERS, sample, shocks
-from studies.common import heading, percents, row, run, share
+from studies.common import SAMPLES, heading, percents, real_cases, row, run, share
 
-SAMPLES = int(os.environ.get("SAMPLES", 2_000))
-REAL = Path(__file__).parents[3] / "shared" / "real"
 ESTIMATORS = ("dols", "fmols", "ccr")
 
 
@@ -67,9 +61,7 @@ def stationary():
 
 
 def real():
-    sys.path.append(str(REAL))
-    import cases
-
+    cases = real_cases()
     heading("data", "cointegrated")
     for name, draw in (cases.NULLS | cases.RELATIONS).items():
         row(

@@ -18,7 +18,6 @@ from ..document.content import (
     Column,
     Document,
     fixed,
-    listed,
     p_value_text,
     table_of_tests,
 )
@@ -61,7 +60,7 @@ class ArdlDiagnostics(Result):
         found = [
             f"{fault} (try {cure})" for fault, cure in _FAULTS.values() if fault in self.faults
         ]
-        finding = listed(found) if found else "no fault"
+        finding = "; ".join(found) if found else "no fault"
         return Document(
             "ARDL diagnostics",
             [("Autocorrelation", f"up to lag {self.lags}")],

@@ -18,6 +18,10 @@ from .equation import Equation, Layout
 from .replications import Samples, layout_of, replicate
 from .specification import ArdlSpecification
 
+# The slower the adjustment, the wider the law of a long-run test, and a short sample pins it down
+# poorly. So a test's process adjusts more slowly than the estimate, by so many standard errors.
+_CAUTION = 2.0
+
 
 class Combinations(NamedTuple):
     """Combinations of the coefficients and their covariance, with a row for each sample."""
@@ -68,14 +72,35 @@ def long_run(equation: Equation) -> tuple[Floats, Floats]:
     return ratios, np.hypot.reduce(gradients, axis=1)
 
 
-def _corrected(equation: Equation) -> Floats:
-    """The coefficients with the same long run, and an adjustment that is corrected for bias."""
+def _corrected(equation: Equation, caution: float) -> Floats:
+    """The coefficients with the same long run, and an adjustment that is corrected for bias and
+    slower by `caution` standard errors."""
     design, (short_run, error) = equation.design, np.hsplit(equation.folded, [-1])
     smooth = design.p - 1 + sum(map(len, design.terms))
-    pull = corrected_pull(equation.adjustment, design.rows, smooth)
+    pull = corrected_pull(
+        equation.adjustment, design.rows, smooth, caution * equation.fit.errors[-design.p]
+    )
     others = least_squares(short_run, equation.outcome - pull * error[:, 0])[0]
     levels = equation.fit.coefficients[-equation.tested :] * pull / equation.adjustment
     return np.concatenate([others, levels])
+
+
+def _imposed(coefficients: Floats, factor: Floats, zeros: Floats) -> Floats:
+    """The nearest coefficients, in the metric of their covariance, at which `zeros` vanish."""
+    rows = zeros[zeros.any(axis=1)]
+    weights = rows @ factor
+    lengths = np.hypot.reduce(weights, axis=1)
+    step = np.linalg.lstsq(weights / lengths[:, None], rows @ coefficients / lengths, rcond=None)[0]
+    return coefficients - factor @ step
+
+
+def _generous(given: ArdlSpecification, order: tuple[int, ...]) -> Equation:
+    """The search often drops a change of x that belongs. A process that lacked it too would hide
+    that risk, so each regressor keeps one, and rises and falls the same number."""
+    orders = [max(lags, 1) for lags in order] if given.criterion else [*order]
+    for rises in given.rises.values() if given.criterion else ():
+        orders[rises : rises + 2] = [max(orders[rises : rises + 2])] * 2
+    return given.equation(tuple(orders))
 
 
 def bootstrap(
@@ -84,10 +109,17 @@ def bootstrap(
     wanted: Floats,
     joint: int,
     calibration: Calibration,
+    zeros: Floats | None = None,
 ) -> tuple[Floats, Combinations]:
     """The `wanted` combinations in a process like the fitted one, and their estimates on its
-    samples. The regressors and the first rows stay as they are."""
-    design, layout, coefficients = equation.design, layout_of(given), _corrected(equation)
+    samples. The regressors and the first rows stay as they are, and the process has these
+    combinations as `zeros`."""
+    equation = _generous(given, equation.order)
+    design, layout = equation.design, layout_of(given)
+    coefficients = _corrected(equation, 0 if zeros is None else _CAUTION)
+    if zeros is not None:
+        zeros = zeros @ equation.placement(layout)
+        coefficients = _imposed(coefficients, equation.fit.factor, zeros)
     truth, p, k = equation.placement(layout) @ coefficients, design.p, design.k
     means = design.panel.values.mean(axis=0) * given.has_constant
     levels = design.panel.values - means
@@ -151,7 +183,7 @@ def symmetry(
     for name, rises in given.rises.items():
         wanted = _gaps(layout, rises)
         symmetric = np.eye(1, len(wanted))[0]
-        truth, drawn = bootstrap(given, equation, wanted, len(wanted), calibration)
+        truth, drawn = bootstrap(given, equation, wanted, len(wanted), calibration, wanted[3:])
         draws = _walds(drawn, truth)
         for test, (stat, df) in _walds(estimated(equation, layout, wanted), symmetric).items():
             classical = chdtrc(df, stat)

@@ -11,6 +11,9 @@ from ..rank.regression import canonical_given
 from .replications import Samples, statistics_on
 from .specification import ArdlSpecification
 
+# The equation's own lags absorb mild dynamics, so the null needs lags only where they are clear.
+_DOUBT = 3.0
+
 
 def bound_draws(
     given: ArdlSpecification, order: tuple[int, ...], calibration: Calibration
@@ -63,7 +66,8 @@ def null_samples(given: ArdlSpecification) -> Samples:
     errors = levels[:-1, :1] - static @ np.linalg.lstsq(static, levels[:-1, :1], rcond=None)[0]
 
     relations = _regressors_relations(levels, free, restricted)
-    model = fit_null(Null(levels, free, errors, relations, restricted, drift=int(given.case == 5)))
+    null = Null(levels, free, errors, relations, restricted, drift=int(given.case == 5))
+    model = fit_null(null._replace(doubt=_DOUBT))
     absent = {1: [0], 2: [0], 4: [1]}.get(given.case, [])
     first = levels[:1] if given.has_constant else values[:1] / scale
     process = _without_levels(model, terms, absent).process(0, [])

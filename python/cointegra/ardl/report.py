@@ -218,7 +218,7 @@ def equation_report(result: BoundsOutcome) -> Report:
     ]
     faults = checks.faults + ["instability"] * (not paths.stable)
     soundness = (
-        f"At the 5% level, the checks of the equation find {listed(faults)}."
+        f"At the 5% level, the checks of the equation find: {'; '.join(faults)}."
         if faults
         else "At the 5% level, the equation passes its diagnostics and both stability tests."
     )

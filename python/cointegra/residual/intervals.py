@@ -15,12 +15,13 @@ from ..document.content import Column, Table, fixed, p_value_text, records_of, s
 USUAL_COVERAGE = 0.95
 
 
-def corrected_pull(pull: float, rows: int, smooth: int) -> float:
+def corrected_pull(pull: float, rows: int, smooth: int, margin: float = 0) -> float:
     """Least squares overstates how fast errors die out, and more so for each of the `smooth`
     regressors, terms or walks, that can follow them. `pull` is the errors' root less one; its bias
-    is that of Kendall (1954) with one such regressor. A stable root stays stable."""
+    is that of Kendall (1954) with one such regressor. A stable root stays stable, also with a
+    further `margin`."""
     root = max(1 + pull, -1)
-    return min(pull + (smooth * (1 + root) + 2 * root) / rows, max(pull, -2 / rows))
+    return min(pull + (smooth * (1 + root) + 2 * root) / rows + margin, max(pull, -2 / rows))
 
 
 class Estimates(NamedTuple):
