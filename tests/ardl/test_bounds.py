@@ -175,3 +175,16 @@ def test_a_split_needs_rises_and_falls_and_two_orders(danish):
         ci.ardl_bounds(y, x.cumsum(), asymmetric="ibo")
     with pytest.raises(ci.InputError, match="no series 'lrm'"):
         ci.ardl_bounds(y, x, asymmetric="lrm")
+
+
+def test_extreme_units_and_a_straight_line_among_the_regressors():
+    y, x = walks(np.random.default_rng(6), 40, 2).T
+    plain, extreme = (
+        ci.ardl_bounds(y * unit, x / unit, asymmetric=[0], n_boot=19) for unit in (1, 1e90)
+    )
+    assert_allclose(extreme.symmetry, plain.symmetry, rtol=1e-6)
+    assert_allclose(extreme._long_run.ratios, plain._long_run.ratios, rtol=1e-6)
+    lined = ci.ardl_bounds(y, np.c_[x, np.arange(40)], (1, 1, 0), n_boot=19)
+    trend = ci.ardl_bounds(y, x, 1, case=4, n_boot=19)
+    assert np.isfinite(lined._draws).all()
+    assert_allclose(lined.statistics[:2], trend.statistics[:2])

@@ -140,12 +140,22 @@ def bootstrap(
     return wanted @ truth, Combinations(drawn.values, drawn.covariances)
 
 
+def _without_units(wanted: Floats, given: ArdlSpecification) -> Floats:
+    """Each combination as a pure number, whose square cannot overflow. No test depends on that."""
+    layout, spreads = layout_of(given), np.ptp(given.series.values, axis=0)
+    units = np.full(layout.size, spreads[0])
+    for series, spread in enumerate(spreads):
+        units[layout.level(series)] = units[layout.differences(series)] = spreads[0] / spread
+    scaled: Floats = wanted / np.abs(wanted * units).max(axis=1, keepdims=True)
+    return scaled
+
+
 def long_run_ratios(
     given: ArdlSpecification, equation: Equation, calibration: Calibration
 ) -> Floats:
     """|estimate − truth|/error, by replication and long-run coefficient."""
     layout = layout_of(given)
-    wanted = np.eye(layout.levels, layout.size)
+    wanted = _without_units(np.eye(layout.levels, layout.size), given)
     truth, drawn = bootstrap(given, equation, wanted, len(wanted), calibration)
     ratios, errors = drawn.ratios()
     distances: Floats = np.abs(ratios + truth[1:] / truth[0]) / errors
@@ -181,7 +191,7 @@ def symmetry(
     order, so the replications are compared by their χ² p-values."""
     layout, records = layout_of(given), []
     for name, rises in given.rises.items():
-        wanted = _gaps(layout, rises)
+        wanted = _without_units(_gaps(layout, rises), given)
         symmetric = np.eye(1, len(wanted))[0]
         truth, drawn = bootstrap(given, equation, wanted, len(wanted), calibration, wanted[3:])
         draws = _walds(drawn, truth)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.checks import Floats
+from ..base.linalg import independent_columns
 from ..calibration.null_model import Null, NullModel, fit_null
 from ..calibration.replications import Calibration
 from ..rank.regression import canonical_given
@@ -13,6 +14,8 @@ from .specification import ArdlSpecification
 
 # The equation's own lags absorb mild dynamics, so the null needs lags only where they are clear.
 _DOUBT = 3.0
+# A straight line has no spread of changes to be measured in.
+_FLATTEST = 1e-3
 
 
 def bound_draws(
@@ -35,10 +38,22 @@ def _regressors_relations(levels: Floats, free: Floats, trend: Floats) -> Floats
     Least squares would make walks stationary, so each needs a max-eigenvalue statistic beyond
     about its 2% value.
     """
-    changes, p = np.diff(levels[:, 1:], axis=0), levels.shape[1]
-    odds, vectors, _ = canonical_given(free, np.hstack([levels[:-1, 1:], trend]), changes)
-    clear = len(changes) * np.log1p(odds) > 6 * np.arange(p, 1, -1) + 2 * free.shape[1]
-    return np.pad(vectors[:, : int(clear.cumprod().sum())], ((1, 0), (0, 0)))
+    changes, relations = np.diff(levels, axis=0), np.zeros((levels.shape[1] + trend.shape[1], 0))
+    # A regressor that is a deterministic term in disguise has no shocks to relate.
+    random = 1 + np.flatnonzero(
+        independent_columns(np.hstack([free, changes[:, 1:]]))[free.shape[1] :]
+    )
+    if not random.size:
+        return relations
+    lagged = np.hstack([levels[:-1, random], trend])
+    odds, vectors, _ = canonical_given(free, lagged, changes[:, random])
+    clear = (
+        len(changes) * np.log1p(odds) > 6 * np.arange(len(random) + 1, 1, -1) + 2 * free.shape[1]
+    )
+    rank = int(clear.cumprod().sum())
+    relations = np.zeros((len(relations), rank))
+    relations[[*random, *range(levels.shape[1], len(relations))]] = vectors[:, :rank]
+    return relations
 
 
 def _without_levels(model: NullModel, terms: Floats, absent: list[int]) -> NullModel:
@@ -60,7 +75,7 @@ def null_samples(given: ArdlSpecification) -> Samples:
     restricted = trend if given.case == 4 else trend[:, :0]
 
     changes = np.diff(values, axis=0)
-    scale = np.hypot.reduce(changes - changes.mean(axis=0) * given.has_constant) / len(terms) ** 0.5
+    scale = np.maximum(changes.std(axis=0), _FLATTEST * np.abs(changes).max(axis=0))
     levels = (values - values.mean(axis=0)) / scale
     static = np.hstack([terms, levels[:-1, 1:]])
     errors = levels[:-1, :1] - static @ np.linalg.lstsq(static, levels[:-1, :1], rcond=None)[0]
