@@ -106,6 +106,19 @@ def test_progress_goes_to_standard_error_and_only_when_wanted(capsys):
     assert "Simulating" in printed.err and "100%" in printed.err
 
 
+@pytest.mark.parametrize(
+    ("call", "name"),
+    [
+        (lambda **switch: ci.simulate_critical_values(0, 1, n_sims=100, **switch), "keep_draws"),
+        (lambda **switch: ci.simulate_critical_values(0, 1, n_sims=100, **switch), "progress"),
+        (lambda **switch: ci.simulate_limit_distribution(1, 1, n_sims=100, **switch), "use_cache"),
+    ],
+)
+def test_a_switch_does_not_take_the_word_no_for_yes(call, name):
+    with pytest.raises(ci.InputError, match=f"{name} must be True or False"):
+        call(**{name: "no"})
+
+
 def test_an_unknown_instruction_set_is_named(monkeypatch):
     monkeypatch.setenv("COINTEGRA_SIMD", "mmx")
     with pytest.raises(ci.InputError, match=r"'mmx'.*scalar"):

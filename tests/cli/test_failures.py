@@ -182,4 +182,4 @@ def test_east_asian_names_get_a_font_or_one_warning(danish, installed, monkeypat
 
 def test_a_slow_job_shows_its_progress(capsys):
     ci.analyze(walks(np.random.default_rng(0), 200, 3), progress=True)
-    assert "Bootstrapping" in capsys.readouterr().err
+    assert "Calibrating" in capsys.readouterr().err

@@ -169,3 +169,9 @@ def test_a_command_writes_the_calls_numbers_and_one_table_on_request(danish, tmp
     assert main([*words, "-o", "t.docx", "--table", "orders"]) == 0
     file = docx.Document("t.docx")
     assert len(file.tables) == 1 and file.paragraphs[0].text == "Mine"
+
+
+def test_a_data_set_in_excel_reads_back_as_it_was(tmp_path):
+    assert main(["dataset", "danish", "-o", str(tmp_path / "d.xlsx")]) == 0
+    found = ci.read_table(tmp_path / "d.xlsx")
+    pd.testing.assert_frame_equal(found, ci.load_dataset("danish"), rtol=1e-15)

@@ -7,7 +7,7 @@ import sys
 import time
 from typing import TYPE_CHECKING
 
-from .checks import whole_number
+from .checks import flag, whole_number
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -34,7 +34,7 @@ class Engine:
 
     def __init__(self, threads: int | None = None, progress: bool | None = None) -> None:
         self._threads = threads is not None and whole_number("threads", threads, 1, MAX_THREADS)
-        self._progress = progress
+        self._progress = None if progress is None else flag("progress", progress)
         self._bar: Progress | None = None
         self.task("", 0)
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.checks import file_path, probability, seed_or_fresh, several, whole_number
+from ..base.checks import file_path, flag, probability, seed_or_fresh, several, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError
 from ..base.models import MODELS, STATISTICS, Model, ModelSpec, check_dimension, resolve_model
@@ -143,7 +143,7 @@ def simulate_critical_values(
     shares = np.array([probability("each of levels", level) for level in several("levels", levels)])
     if (tail := float(np.minimum(shares, 1 - shares).min())) * n_sims < 0.999:
         raise InputError(f"these levels need n_sims of at least {1 / tail:,.0f}, not {n_sims:,}")
-    if keep_draws:
+    if keep_draws := flag("keep_draws", keep_draws):
         if store is None:
             raise InputError("keep_draws needs a store to keep them in; pass store=DIRECTORY")
         require_pyarrow()
@@ -170,7 +170,7 @@ def simulate_critical_values(
                 raise InputError("a store holds the nine built-in models only")
             codes = tuple((spec.code, count) for spec, count in cells)
             with open_for_writing(
-                directory, Manifest(codes, sizes, plan.grid_size, plan.seed, bool(keep_draws))
+                directory, Manifest(codes, sizes, plan.grid_size, plan.seed, keep_draws)
             ) as opened:
                 job.resume(opened, n_sims)
 

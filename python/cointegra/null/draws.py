@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from ..base.cache import cached
-from ..base.checks import Floats, choice, real_array, seed_or_fresh, whole_number
+from ..base.checks import Floats, choice, flag, real_array, seed_or_fresh, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError
 from ..base.models import STATISTICS, Model, check_dimension, find_model, resolve_model
@@ -157,7 +157,7 @@ def simulate_limit_distribution(
         lambda: np.ascontiguousarray(
             _draw(plan, "trace" if trace else "both", count, engine)[:, -1]
         ),
-        enabled=bool(use_cache) and seed is not None,
+        enabled=flag("use_cache", use_cache) and seed is not None,
     )
 
 
