@@ -40,9 +40,9 @@ def _future(specification: Specification) -> pd.DataFrame | None:
     """Read with FILE's number and date formats, and logged as FILE is."""
     arguments = specification.arguments
     weak = specification.series(arguments.weakly_exogenous) or []
-    exog = [] if specification.exog is None else list(specification.exog.columns)
-    impulses = [name for name in exog if is_impulse(specification.exog[name].to_numpy())]
-    needed = [name for name in weak + exog if name not in impulses]
+    past = pd.DataFrame() if specification.exog is None else specification.exog
+    exog = list(past.columns)
+    needed = weak + [name for name in exog if not is_impulse(past[name].to_numpy())]
     if arguments.future is None and needed:
         raise InputError(f"give the future values of {listed(needed)} with --future FILE")
     if arguments.future is None:

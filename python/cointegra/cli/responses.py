@@ -42,9 +42,10 @@ def configure(parser: Parser) -> None:
 
 def _zeros(flag: str, words: list[str] | None, names: list[str]) -> Floats:
     """A shock has the name of the series in its place."""
+    rows: list[tuple[slice | int, str]] = [(slice(None), "*"), *enumerate(names)]
     places = {
         f"{series}:{shock}": (row, column)
-        for row, series in [(slice(None), "*"), *enumerate(names)]
+        for row, series in rows
         for column, shock in enumerate(names)
     }
     zeros = np.full((len(names), len(names)), np.nan)
