@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from cointegra.cli import build_parser, main
 from cointegra.cli.data import DataFile, read_relation
+from cointegra.cli.messages import as_flags
 from cointegra.data.series import as_panel
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -221,8 +222,7 @@ def test_a_frame_s_incomplete_ends_are_trimmed(dated):
         panel = as_panel(joined)
     assert panel.frame().equals(joined.dropna())
     assert (
-        ci.coint_engle_granger(y, x).stat
-        == ci.coint_engle_granger(y[1:-2], x[1:-2], n_boot=19).stat
+        ci.coint_engle_granger(y, x).to_dict() == ci.coint_engle_granger(y[1:-2], x[1:-2]).to_dict()
     )
     bounds = [
         ci.ardl_bounds(y[rows], x[rows], exog=exog[rows], n_boot=19).to_dict()
@@ -238,3 +238,13 @@ def test_a_hole_inside_a_frame_keeps_its_row_number():
     data.iloc[9, 1] = np.nan
     with pytest.raises(ci.InputError, match=r"column 'b', row 10 \(1959\) is missing"):
         as_panel(data)
+
+
+def test_advice_becomes_flags():
+    advice = "holdout must be less; set keep_flagged=True or units=['A B', 'C']"
+    assert as_flags(advice) == "--holdout must be less; set --keep-flagged or --units 'A B' C"
+
+
+def test_dayfirst_is_true_or_false():
+    with pytest.raises(ci.InputError, match="dayfirst"):
+        read(walks(9, "a"), dayfirst="no")

@@ -10,11 +10,12 @@ from ..document import escaping
 
 _KEYWORDS = (
     "against|asymmetric|bandwidth|breaks|bwl|case|columns|date_column|decimal|delimiter|"
-    "encoding|end|exclude|exog|fdr|gaps|grid_size|groups|header|holdout|ic|inference|k|"
-    "k_max|keep_draws|keep_flagged|lags|leads|level|max_lags|max_order|method|min_rows|missing|"
-    "model|n|n_boot|n_max|n_sims|normalize|order|p_d|period|pmax|rank|seasons|seed|sheet|"
-    "sig_level|size|start|statistic|step|steps|store|target|test|threads|time|top|trend|"
-    "trimm|unit|units|varm|weakly_exogenous|weights|window|x|y"
+    "differences|encoding|end|exclude|exog|fdr|gaps|grid_size|groups|header|holdout|ic|"
+    "inference|initial|k|k_max|keep_draws|keep_flagged|lags|leads|level|max_lags|max_order|"
+    "mean_lags|method|min_rows|missing|model|n|n_boot|n_max|n_sims|normalize|order|p_d|"
+    "period|pmax|rank|seasons|seed|sheet|sig_level|size|start|statistic|step|steps|store|"
+    "target|test|threads|time|top|trend|trimm|unit|units|varm|weakly_exogenous|weights|"
+    "window|x|y"
 )
 _COMPOUNDS = "|".join(word for word in _KEYWORDS.split("|") if "_" in word)
 _COMMANDS = {
@@ -49,6 +50,8 @@ def _flag(match: re.Match[str]) -> str:
     if not keyword:
         return match[0]
     flag = f"--{keyword.replace('_', '-')}"
+    if value == "True":
+        return flag
     items = ["".join(item) for item in re.findall(r"""'([^']*)'|"([^"]*)"|([^][,\s]+)""", value)]
     # A negative number needs the equals sign, or it would pass for a flag.
     if keyword == "missing" and value:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..base.checks import choice, optional_text, several
+from ..base.checks import choice, flag, optional_text, several
 from .cells import as_text, tidy
 
 
@@ -36,6 +36,8 @@ class Choices:
             self.decimal = choice("decimal", self.decimal, (".", ","))
         if self.gaps is not None:
             self.gaps = choice("gaps", self.gaps, ("error", "drop", "keep"))
+        if self.dayfirst is not None:
+            self.dayfirst = flag("dayfirst", self.dayfirst)
         self.encoding = optional_text("encoding", self.encoding)
 
     @cached_property
