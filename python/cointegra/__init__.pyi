@@ -39,6 +39,11 @@ from .null.draws import (
 from .null.figures import plot_limit_density
 from .null.paper import CNR_TABLE_B1, LNR_TABLE_B2, moments, p_value, quantile
 from .null.read import read_draws
+from .panel.causality import panel_causality
+from .panel.cointegration import coint_panel
+from .panel.dependence import cross_dependence
+from .panel.long_run import panel_long_run
+from .panel.unit_roots import panel_unit_root
 from .rank.design import build_design_matrices
 from .rank.figures import (
     plot_eigenvalues,
@@ -60,6 +65,7 @@ from .residual.known_relation import coint_known_relation
 from .residual.long_run import long_run_regression
 from .residual.maki import coint_maki
 from .residual.results import BreakTestResult
+from .screening.baskets import screen_baskets
 from .screening.pairs import screen_pairs
 from .screening.rolling import rolling_rank
 from .unit_roots.testing import integration_order, unit_root
@@ -90,7 +96,9 @@ __all__ = [
     "coint_hatemi_j",
     "coint_known_relation",
     "coint_maki",
+    "coint_panel",
     "construct_f_matrix",
+    "cross_dependence",
     "fit_johansen_fourier",
     "format_trace_html",
     "format_trace_latex",
@@ -109,6 +117,9 @@ __all__ = [
     "moments",
     "null_distribution",
     "p_value",
+    "panel_causality",
+    "panel_long_run",
+    "panel_unit_root",
     "plot_eigenvalues",
     "plot_limit_density",
     "plot_long_run",
@@ -124,6 +135,7 @@ __all__ = [
     "rich_print",
     "rolling_rank",
     "sample_jgb_data",
+    "screen_baskets",
     "screen_pairs",
     "select_frequencies",
     "select_frequencies_univariate",

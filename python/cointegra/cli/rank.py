@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import functools
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -25,6 +26,7 @@ from .arguments import (
 )
 from .data import DataFile, add_data
 from .output import add_output, destination, emit
+from .restrict import add_system, system_documents
 
 EXAMPLES = """examples:
   cointegra rank danish.csv --exclude lpy
@@ -104,6 +106,7 @@ def add_model(parser: Parser) -> None:
 def configure(parser: Parser) -> None:
     add_data(parser)
     add_model(parser)
+    add_system(parser)
     parser.add_argument(
         "--diagnostics", action="store_true", help="add residual tests and companion roots"
     )
@@ -162,6 +165,7 @@ def run(arguments: Arguments) -> None:
             document,
             Document("", notes=[f"At rank {result.rank} there are no variable tests; set --rank."]),
         )
+    document = functools.reduce(_joined, system_documents(result, arguments), document)
     if arguments.diagnostics:
         document = _joined(document, result.diagnostics()._document())
     emit(document, arguments, path, result._pictures())
