@@ -105,7 +105,9 @@ class Likelihood:
     def _starts(self, guesses: Floats, projections: tuple[float, ...]) -> Floats:
         """Each guess, projected so often on the unrestricted relations and back on its cone. That
         leads to the cone's nearest vector, and the guess decides among equally near ones."""
-        starts = np.zeros((len(projections), *guesses.shape[:2], len(self.owner) + len(self.series)))
+        starts = np.zeros(
+            (len(projections), *guesses.shape[:2], len(self.owner) + len(self.series))
+        )
         for own in map(np.flatnonzero, self.owns.T):
             overlap = transposed(self.basis[:, :, own]) @ self.unrestricted
             cosines, vectors = np.linalg.eigh(overlap @ transposed(overlap))
