@@ -20,8 +20,12 @@ from . import tuning
 from .lags import stabilized
 
 LONGEST_ORDER = 12
-# A negative autocorrelation of this size adds a lag, since a moving average then has a longer tail.
-AUTOCORRELATION_PER_LAG = 0.11
+# Each of these that the first autocorrelation falls below adds a lag, since a moving average then
+# has a longer tail. Slow error correction, which gives about −0.1, adds none.
+LONGER_TAILS = (-0.15, -0.23, -0.31)
+# The most that 1 − Σφ of a walk's changes may be; an MA(−0.4) has 1.67. Beyond it the walk would
+# mimic white noise, and the strongest relations would be the hardest to find.
+LARGEST_DAMPING = 2.2
 # The replications that each autocorrelation needs before a statistic is regressed on it.
 DRAWS_PER_CONTROL = 10
 # The share of a regressor's lead or lag that must be its own for it to have a slope.
@@ -65,8 +69,8 @@ class Dynamics(NamedTuple):
     path: Floats
     shocks: Floats
     coefficients: Floats
-    # Of the pooled autoregression, which is in the changes of a walk.
-    order: int
+    # How many of the mean autocorrelations of its changes the model was fitted to.
+    controls: int = 0
 
 
 def shifted(values: Floats, lag: int, fill: float = np.nan) -> Floats:
@@ -152,7 +156,7 @@ def _order(values: Floats, present: Floats, fewest: int) -> int:
     rows = present.sum(axis=1)
     typical = float(np.median(rows))
     first = float((values[:, 1:] * values[:, :-1]).sum(axis=1).mean()) + 1 / typical
-    order = max(2, int(np.cbrt(typical + 1)) - 1) + int(max(-first, 0) / AUTOCORRELATION_PER_LAG)
+    order = max(2, int(np.cbrt(typical + 1)) - 1) + sum(first < each for each in LONGER_TAILS)
     return max(fewest, min(order, LONGEST_ORDER, int(typical / 4), int(rows.min()) - 2))
 
 
@@ -169,7 +173,10 @@ def _pooled_lags(values: Floats, present: Floats, fewest: int) -> Floats:
     squares = _filtered(values, estimates, present) ** 2
     local = np.einsum("ujt,ujt,ut->uj", past[:, 1:], past[:, 1:], squares)
     mean, deviations = _shrunk(estimates, local * inverse.diagonal(axis1=1, axis2=2))
-    coefficients = mean + deviations - _bias(mean) / present.sum(axis=1, keepdims=True)
+    return _stable(mean + deviations - _bias(mean) / present.sum(axis=1, keepdims=True))
+
+
+def _stable(coefficients: Floats) -> Floats:
     for unit in np.flatnonzero(np.abs(coefficients).sum(axis=1) > tuning.LARGEST_ROOT):
         coefficients[unit] = stabilized(coefficients[unit, None])[0]
     return coefficients
@@ -243,6 +250,9 @@ def pooled_walks(
         common = centred(np.where(present, factor, np.nan))
         typical = _net_of(deviations[:, None], common[:, None])[:, 0]
     lags = _pooled_lags(typical, present, fewest_lags)
+    reversal, controls = -float(lags.sum(axis=1).mean()), lags.shape[1]
+    if reversal > LARGEST_DAMPING - 1:
+        lags, controls = _stable(lags * (LARGEST_DAMPING - 1) / reversal), 0
     shocks, mean = _filtered(deviations, lags, present), _means(own)
     kept = drift and drift * _kept_drift(mean[:, 0], shocks, lags, present.sum(axis=1))
     inside = ~np.isnan(levels)
@@ -250,7 +260,7 @@ def pooled_walks(
     path = start + (explained + kept * mean * present).cumsum(axis=1)
     # (1 − L)(1 − Σ φ_j L^j), as an autoregression of the levels.
     padded = np.pad(lags, ((0, 0), (1, 1)), constant_values=((0, 0), (-1, 0)))
-    return Dynamics(np.where(inside, path, np.nan), shocks, np.diff(padded), lags.shape[1])
+    return Dynamics(np.where(inside, path, np.nan), shocks, np.diff(padded), controls)
 
 
 def pooled_stationary(levels: Floats, fewest_lags: int) -> Dynamics:
@@ -258,7 +268,7 @@ def pooled_stationary(levels: Floats, fewest_lags: int) -> Dynamics:
     present, deviations = 1.0 - np.isnan(levels), centred(levels)
     lags = _pooled_lags(deviations, present, fewest_lags)
     shocks = _filtered(deviations, lags, present)
-    return Dynamics(_means(levels) + 0 * levels, shocks, lags, lags.shape[1])
+    return Dynamics(_means(levels) + 0 * levels, shocks, lags)
 
 
 def conditioned(rows: Floats, controls: Floats) -> Floats:

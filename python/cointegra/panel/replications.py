@@ -114,7 +114,7 @@ def replicated(
 ) -> Rows:
     """Under the null, the first variables are `moving`, and the others stay as observed."""
     if statistic.kind != "causality":
-        statistic = statistic._replace(autocorrelations=moving[0].order)
+        statistic = statistic._replace(autocorrelations=moving[0].controls)
     process = PanelProcess.of(moving, units.values[:, len(moving) :])
     (draws,) = calibration.draw([functools.partial(_core.simulate_panel, process, statistic)])
     rows = np.vstack([observed(units, statistic, calibration), draws])
