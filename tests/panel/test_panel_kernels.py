@@ -2,13 +2,14 @@
 
 import cointegra as ci
 import numpy as np
-import plain_panel
+
 import pytest
 from cointegra import _core
 from cointegra.base.engine import Engine
 from cointegra.calibration.pooled import PanelProcess, conditioned, pooled_walks
 from cointegra.calibration.process import Wild
 from cointegra.panel.replications import Statistic
+from panel import plain_panel
 from scipy.signal import lfilter
 
 CASES = [

@@ -48,7 +48,8 @@ def test_faulty_units_are_left_out_and_change_nothing(call, grunfeld):
     long = pd.concat([clean, pd.concat(faulty, names=["firm"])]).reset_index().assign(note="text")
     long = long.sort_values("year", ascending=False, kind="stable")
     result, expected = call(long, unit="firm", time="year"), call(clean)
-    assert set(result.left_out.get("invest", result.left_out)) == set(faulty)
+    ours, theirs = (set(each.left_out.get("invest", each.left_out)) for each in (result, expected))
+    assert ours - theirs == set(faulty)
     assert "a hole at 1940" in " ".join(result.notes)
     found, wanted = (
         pd.DataFrame(next(iter(each._document().tables)).records) for each in (result, expected)
