@@ -27,6 +27,7 @@ seeded = settings(
 DATA = ci.generate_f_dgp1(60).iloc[:, :3]
 FIT = ci.johansen(DATA, 2, "CNR", rank=1)
 STORE = Path(__file__).parent / "reference" / "store_v1"
+PANEL_FILE = Path(__file__).parent / "reference" / "small_panel.csv"
 JUNK = [
     None,
     True,
@@ -96,6 +97,8 @@ CALLS = {
     ci.unit_root: {"data": Y, "n_boot": 19},
     ci.integration_order: {"data": Y, "n_boot": 19},
     ci.coint_engle_granger: RELATION | {"n_sims": 19},
+    ci.coint_known_relation: {"data": DATA, "weights": [1, -1, 0], "n_boot": 19},
+    ci.coint_maki: RELATION | {"breaks": 1, "max_lags": 1, "n_boot": 19},
     ci.ardl_bounds: RELATION | {"n_boot": 19},
     ci.long_run_regression: RELATION,
     ci.screen_pairs: {"data": DATA, "max_lags": 1},
@@ -106,6 +109,7 @@ CALLS = {
     FIT.granger_causality: {"cause": 0, "effect": 1},
     FIT.equilibrium_errors: {},
     ci.read_table: {"path": Path(ci.__file__).parent / "data" / "danish.csv"},
+    ci.read_panel: {"path": PANEL_FILE},
     ci.load_dataset: {"name": "danish"},
     ci.format_trace_table: {"df": FIT.trace_stats},
     ci.format_trace_latex: TABLE,
