@@ -83,3 +83,20 @@ def test_the_bootstrap_of_the_fitted_equation_is_centred_on_its_truth(case, monk
 def test_the_draws_do_not_depend_on_the_threads():
     one, two = (fitted({"threads": threads})._draws for threads in (1, 2))
     assert (one == two).all()
+
+
+@pytest.mark.parametrize(("case", "power"), [(1, 0), (2, 0), (4, 1)])
+@pytest.mark.filterwarnings("ignore:.*may be I")
+def test_the_null_process_lacks_the_levels_and_the_tested_term(case, power):
+    rng, step = np.random.default_rng(2), (np.arange(200) > 120) * 1.0
+    data = sample(rng, "drift", 200, 3)
+    data[:, 0] += 3 * step.cumsum()
+    data[:, 2] = rng.standard_normal(200) + 0.5 * np.roll(np.diff(data[:, 0], prepend=0), -1)
+    given = ci.ardl_bounds(data[:, 0], data[:, 1:], 1, case, exog=step, n_boot=19)._given
+    process = null.null_samples(given).process
+    slopes = np.linalg.lstsq(process.residuals[:, 1:], process.residuals[:, 0], rcond=None)[0]
+    conditional, impact = np.append(1, -slopes), process.coefficients[:, -3:]
+    assert impact[2, 2] < -0.3
+    assert_allclose(conditional @ impact, 0, atol=1e-10)
+    terms = np.linalg.lstsq(given.terms.columns[1:], process.drift @ conditional, rcond=None)[0]
+    assert abs(terms[power]) < 1e-10 < 0.3 < abs(terms[-1])

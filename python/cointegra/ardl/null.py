@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..base.checks import Floats
@@ -38,22 +40,19 @@ def _regressors_relations(levels: Floats, free: Floats, trend: Floats) -> Floats
     Least squares would make walks stationary, so each needs a max-eigenvalue statistic beyond
     about its 2% value.
     """
-    changes, relations = np.diff(levels, axis=0), np.zeros((levels.shape[1] + trend.shape[1], 0))
+    changes, p = np.diff(levels, axis=0), levels.shape[1]
     # A regressor that is a deterministic term in disguise has no shocks to relate.
-    random = 1 + np.flatnonzero(
-        independent_columns(np.hstack([free, changes[:, 1:]]))[free.shape[1] :]
-    )
+    has_shocks = independent_columns(np.hstack([free, changes[:, 1:]]))[1 - p :]
+    random = 1 + np.flatnonzero(has_shocks)
+    relations = np.zeros((p + trend.shape[1], len(random)))
     if not random.size:
         return relations
     lagged = np.hstack([levels[:-1, random], trend])
     odds, vectors, _ = canonical_given(free, lagged, changes[:, random])
-    clear = (
-        len(changes) * np.log1p(odds) > 6 * np.arange(len(random) + 1, 1, -1) + 2 * free.shape[1]
-    )
-    rank = int(clear.cumprod().sum())
-    relations = np.zeros((len(relations), rank))
-    relations[[*random, *range(levels.shape[1], len(relations))]] = vectors[:, :rank]
-    return relations
+    relations[[*random, *range(p, len(relations))]] = vectors
+    critical = 6 * np.arange(len(random) + 1, 1, -1) + 2 * free.shape[1]
+    clear = len(changes) * np.log1p(odds) > critical
+    return relations[:, : int(clear.cumprod().sum())]
 
 
 def _without_levels(model: NullModel, terms: Floats, absent: list[int]) -> NullModel:
@@ -61,6 +60,7 @@ def _without_levels(model: NullModel, terms: Floats, absent: list[int]) -> NullM
     slopes = np.linalg.lstsq(model.shocks[:, 1:], model.shocks[:, 0], rcond=None)[0]
     impact, drift = model.impact.copy(), model.drift.copy()
     impact[0] = slopes @ impact[1:]
+    terms = terms / np.maximum(np.abs(terms).max(axis=0), 1e-300)
     own_drift = np.linalg.lstsq(terms, drift[:, 0] - drift[:, 1:] @ slopes, rcond=None)[0]
     drift[:, 0] -= terms[:, absent] @ own_drift[absent]
     return model._replace(impact=impact, drift=drift)
@@ -68,11 +68,11 @@ def _without_levels(model: NullModel, terms: Floats, absent: list[int]) -> NullM
 
 def null_samples(given: ArdlSpecification) -> Samples:
     """A VAR in which y has a unit root and no relation to x, though x may have its own."""
-    terms, values = given.terms.basis(1), given.panel.values
-    # The basis starts with the constant and any trend, which is free only in case 5.
-    trend = terms[:, 1 : given.terms.powers]
-    free = np.delete(terms, 1, axis=1) if given.case == 4 else terms
-    restricted = trend if given.case == 4 else trend[:, :0]
+    terms, values, every = given.terms.basis(1), given.panel.values, given.terms
+    free, restricted = terms, terms[:, :0]
+    if given.case == 4:
+        others = tuple(term for term in every.free if term != ("power", 1))
+        free, restricted = replace(every, free=others).basis(1), terms[:, 1:2]
 
     changes = np.diff(values, axis=0)
     scale = np.maximum(changes.std(axis=0), _FLATTEST * np.abs(changes).max(axis=0))
@@ -83,9 +83,10 @@ def null_samples(given: ArdlSpecification) -> Samples:
     relations = _regressors_relations(levels, free, restricted)
     null = Null(levels, free, errors, relations, restricted, drift=int(given.case == 5))
     model = fit_null(null._replace(doubt=_DOUBT))
+    # The constant or the trend, where y's equation lacks it or F tests it.
     absent = {1: [0], 2: [0], 4: [1]}.get(given.case, [])
     first = levels[:1] if given.has_constant else values[:1] / scale
-    process = _without_levels(model, terms, absent).process(0, [])
+    process = _without_levels(model, every.columns[1:], absent).process(0, [])
     parts = process.start, process.coefficients, process.drift, process.residuals
     return Samples.of(*parts, first, given.split)
 

@@ -17,7 +17,7 @@ from ..data.terms import checked_seasons, make_terms, with_exog
 from ..document.content import listed
 from ..residual.options import MAX_REGRESSORS
 from ..residual.regression import combine
-from ..unit_roots.testing import has_two_unit_roots
+from ..unit_roots.orders import has_two_unit_roots
 from .equation import Equation
 from .null import bootstrap_draws
 from .orders import MAX_ORDER, SPARE_ROWS, USUAL_LONGEST, best_orders, searched_up_to

@@ -14,8 +14,10 @@ def combine(y: object, x: object) -> Panel:
     """y and then the regressors, in one panel."""
     dependent, regressors = as_single_series(y), as_panel(x, "x")
     panel = dependent.beside(regressors, "y and x")
-    panel.select([0]).require_variation("y")
-    panel.select([*range(1, len(panel.names))]).require_variation("x")
+    if len(panel) < max(len(dependent), len(regressors)):
+        dependent, regressors = panel.select([0]), panel.select([*range(1, len(panel.names))])
+    dependent.require_variation("y")
+    regressors.require_variation("x")
     return panel
 
 
