@@ -1,4 +1,4 @@
-"""The panel bootstrap against the PyPI package Westerlund, and the pooled mean group against tsecon."""
+"""The panel bootstrap against the PyPI package Westerlund; the pooled mean group against tsecon."""
 
 import cointegra as ci
 import numpy as np

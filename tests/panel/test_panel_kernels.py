@@ -2,7 +2,6 @@
 
 import cointegra as ci
 import numpy as np
-
 import pytest
 from cointegra import _core
 from cointegra.base.engine import Engine

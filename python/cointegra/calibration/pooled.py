@@ -151,12 +151,12 @@ def _filtered(values: Floats, coefficients: Floats, present: Floats) -> Floats:
 
 
 def _order(values: Floats, present: Floats, fewest: int) -> int:
-    """Two lags up to 63 rows, and more for longer or negatively autocorrelated series. Each lag
+    """Two lags up to 54 rows, and more for longer or negatively autocorrelated series. Each lag
     costs power, since error correction itself looks like one."""
     rows = present.sum(axis=1)
     typical = float(np.median(rows))
     first = float((values[:, 1:] * values[:, :-1]).sum(axis=1).mean()) + 1 / typical
-    order = max(2, int(np.cbrt(typical + 1)) - 1) + sum(first < each for each in LONGER_TAILS)
+    order = max(2, int(0.41 * math.sqrt(typical))) + sum(first < each for each in LONGER_TAILS)
     return max(fewest, min(order, LONGEST_ORDER, int(typical / 4), int(rows.min()) - 2))
 
 

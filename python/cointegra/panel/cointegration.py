@@ -87,7 +87,9 @@ def find_cointegration(
     rows = replicated(units, statistic, [null], calibration)
     statistics, z, notes = _standardised(rows.panel[0], units, options)
 
-    scores = np.column_stack([rows.judged(column[:, None]) for column in (rows.panel * _SIGNS).T])
+    # Kao's pooled regressions can fail where no unit's own does.
+    scores, known = rows.panel * _SIGNS, ~np.isnan(rows.panel[0])
+    scores[:, known] = rows.judged(scores[:, known])
     deciding = scores[:, [STATISTICS.index(name) for name in DECIDING]]
     unit_scores = rows.judged(-rows.own.sum(axis=2))
     evidence = unit_evidence(unit_scores, units, options.fdr, calibration.sig_level)

@@ -137,7 +137,7 @@ class PanelCointegrationResult(Reportable):
 
     def _report(self) -> Report:
         y, *x = self._units.names
-        settings = "trend lags leads n_boot original sig_level fdr seed".split()
+        settings = ["trend", "lags", "leads", "n_boot", "original", "sig_level", "fdr", "seed"]
         settings += ["bandwidth"] * (not self._newey_west)
         keywords = ", ".join(f"{name}={getattr(self, name)!r}" for name in settings)
         report = self._sequence(Plan.default(self.trend, self.fdr), None, None)
