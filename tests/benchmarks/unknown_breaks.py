@@ -34,8 +34,3 @@ def beside_hatemi_j():
     hatemi_j, *times = medians([unit, *map(timer, calls.values())], 5)
     for case, seconds in zip(calls, times):
         report(f"{case} / our Hatemi-J", seconds, hatemi_j, "≤ 3")
-
-
-if __name__ == "__main__":
-    zivot_andrews()
-    beside_hatemi_j()

@@ -262,6 +262,11 @@ def break_table(
             "The simulated walks have no break, so a unit root with a break may be rejected too "
             'often. inference="bootstrap" keeps the break.'
         )
+    if rows < _FEW_ROWS and calibration.method == "bootstrap":
+        notes.append(
+            f"With fewer than {_FEW_ROWS} rows this test has little power, and with two breaks "
+            "almost none, so a unit root that is not rejected is weak evidence of one."
+        )
     for label, y in zip(panel.names, panel.values.T):
         value = math.nan
         if (u := _standardised(y, settings.terms)) is not None:
