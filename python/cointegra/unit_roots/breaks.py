@@ -230,7 +230,8 @@ def _draws(
         return calibration.bootstrapped(walks.process, lengths, statistic, p_value), []
     warnings = [few_shocks_note(label)]
     if calibration.method == "simulated":
-        kind = int(departs(*_core.measure_departures(u[:, None], u), 1))
+        portmanteau, cusum = _core.measure_departures(u[:, None], u)
+        kind = int(departs(portmanteau, cusum, 1))
         warnings = [departure_warning(label, kind)] if kind else []
     terms_key = settings.terms.key
     key = terms_key and ["unit root with breaks", settings[:-1], terms_key]
