@@ -18,6 +18,7 @@ from ..reading.names import listing
 MAX_UNITS = 5_000
 # Units times dates times variables.
 MAX_CELLS = 100_000_000
+_SMALL = 20_000
 _LAYOUT = "a frame indexed by (unit, time), or a long frame whose columns unit= and time= name"
 
 Codes = NDArray[np.intp]
@@ -59,6 +60,9 @@ class LongFrame:
             )
         self._dates, self.dates = _arranged(time_codes, times, _chronology(time_codes, times))
         self._require_single_rows()
+        # Taking columns from pandas one by one would be a quarter of a small panel's estimate.
+        cells = frame.to_numpy() if frame.size <= _SMALL else np.empty(0, object)
+        self._doubles = cells if cells.dtype == np.float64 else None
 
     def _require_single_rows(self) -> None:
         cells = np.sort(self._units * len(self.dates) + self._dates)
@@ -71,6 +75,8 @@ class LongFrame:
 
     def numeric(self) -> list[int]:
         """The variables: columns of text or dates only describe the rows."""
+        if self._doubles is not None and self.names:
+            return list(range(len(self.names)))
         kinds = self._frame.dtypes.tolist()
         columns = [
             column
@@ -97,6 +103,8 @@ class LongFrame:
         return values
 
     def _numbers(self, column: int) -> Floats:
+        if self._doubles is not None:
+            return self._doubles[:, self._positions[column]]
         cells = self._frame[self._frame.columns[self._positions[column]]]
         try:
             if cells.dtype.kind in "biufO":
