@@ -12,11 +12,11 @@ from cointegra.unit_roots.statistics import Statistic
 from numpy.testing import assert_allclose
 from studies import defaults, single_series
 from studies.battery import sample
-from studies.common import margin
+from studies.common import SHARED, margin, real_cases
 
 DATA = pd.DataFrame(sample(np.random.default_rng(0), "correlated", 150, 3, 0.8), columns=[*"abc"])
 needs_real_series = pytest.mark.skipif(
-    not single_series.CASES.exists(), reason="the real series are in ../shared, which is absent"
+    not SHARED.exists(), reason="the real series are in ../shared, which is absent"
 )
 
 
@@ -32,7 +32,7 @@ def test_it_has_power():
 
 @needs_real_series
 def test_on_real_series_it_holds_its_level_and_has_power():
-    cases = single_series.real_cases()
+    cases = real_cases()
     level = single_series.rate(single_series.known, cases.NULLS["activity, annual"], 200)
     assert level < 0.05 + margin(0.05, 200)
     power = single_series.rate(single_series.known, cases.RELATIONS["money market"], 100)

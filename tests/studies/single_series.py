@@ -1,11 +1,6 @@
 """Unit roots, orders, Engle-Granger and the known relation where they are hardest:
 `python -m studies.single_series [part …]` in tests/. The real cases need ../shared/real."""
 
-import functools
-import importlib.util
-import os
-from pathlib import Path
-
 import cointegra as ci
 import numpy as np
 from cointegra.calibration.replications import Calibration
@@ -16,21 +11,11 @@ from cointegra.unit_roots.orders import evident_orders
 from scipy.signal import lfilter
 from studies import defaults
 from studies.battery import BATTERY, sample
-from studies.common import heading, percents, row, run, share, walks
+from studies.common import SAMPLES, SHARED, heading, percents, real_cases, row, run, share, walks
 from studies.defaults import settings
 
-SAMPLES = int(os.environ.get("SAMPLES", 2_000))
-CASES = Path(__file__).parents[3] / "shared" / "real" / "cases.py"
 SHORT = (30, 35, 45, 60)
 engle_granger = defaults.TESTS["Engle-Granger"]
-
-
-@functools.cache
-def real_cases():
-    spec = importlib.util.spec_from_file_location("real_cases", CASES)
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
 
 
 def rate(rejects, draw, samples=SAMPLES, seed=0):
@@ -158,7 +143,7 @@ def orders():
         "I(2), 200 rows": lambda rng: walks(rng, 200, 2).cumsum(axis=0),
         "I(2), 50 rows": lambda rng: walks(rng, 50, 2).cumsum(axis=0),
     }
-    if CASES.exists():
+    if SHARED.exists():
         cases |= {name: draw for name, draw in real_cases().NULLS.items() if "activity" in name}
     heading("data", "all stationary; any I(2)")
     for name, draw in cases.items():
@@ -184,5 +169,5 @@ def real():
 
 if __name__ == "__main__":
     run(short_unit_roots, short_relations, special_cases, orders, known_relation)
-    if CASES.exists():
+    if SHARED.exists():
         run(real)

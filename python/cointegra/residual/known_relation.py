@@ -40,8 +40,10 @@ def _checked_weights(panel: Panel, weights: object) -> Floats:
             f"weights has {len(given)} entries for {count} series; give one for each, or name them"
         )
     vector = np.zeros(count)
-    names = range(count) if named is None else [name for name, _ in named]
-    vector[list(names if named is None else find_series(panel.names, names, "weights"))] = given
+    if named is None:
+        vector[:] = given
+    else:
+        vector[list(find_series(panel.names, [name for name, _ in named], "weights"))] = given
     if np.count_nonzero(vector) < 2:
         raise InputError("weights must tie at least two series together; for one, use `unit_root`")
     return vector

@@ -23,6 +23,7 @@ from ..data.terms import Terms
 from ..document.content import Column, Document, Table, fixed, listed, p_value_text, percent
 from ..document.result import Result
 from ..document.style import BLUE, GREY, Size, panels, set_title, time_axis
+from ..unit_roots.null_laws import keeps_dips
 from ..unit_roots.orders import looks_stationary
 from ..unit_roots.results import SIZES
 from ..unit_roots.spread import STATISTICS
@@ -113,7 +114,8 @@ class KnownRelationResult(Result):
         values = (self._panel.values @ self._weights)[:, None]
         spread = Panel(values, ("the spread",), self._panel.index, False)
         notes = [*self._warnings, *self._draws.notes(len(spread))]
-        notes += seasonal_notes(spread, self._terms) + dip_notes(spread, self._terms, True)
+        notes += seasonal_notes(spread, self._terms)
+        notes += dip_notes(spread, self._terms, keeps_dips("bootstrap", len(spread)))
         if self._stationary:
             notes.append(f"{listed(self._stationary)} may be stationary without any relation.")
         return notes

@@ -20,6 +20,7 @@ from ..data.seasonality import seasonal_notes
 from ..data.series import Panel
 from ..data.terms import Terms, make_terms
 from ..document.content import listed
+from ..unit_roots.null_laws import keeps_dips
 from ..unit_roots.orders import looks_stationary
 from .long_run import LongRunResult, estimate_long_run
 from .options import STATISTICS, SearchOptions
@@ -150,7 +151,7 @@ class ResidualOutcome(ABC):
         panel, terms = self._panel, self._regression_terms
         notes = seasonal_notes(panel, terms)
         if not self._options.breaks:
-            return notes + dip_notes(panel, terms, self.inference == "bootstrap")
+            return notes + dip_notes(panel, terms, keeps_dips(self.inference, len(panel)))
         if self.cointegrated:
             notes += dip_notes(panel, terms, False, "see whether it does so without those rows")
         return notes

@@ -80,6 +80,11 @@ def walks_like(
     return None if _too_few_shocks(process.residuals[:, ~straight]) else Walks(process, offsets)
 
 
+def keeps_dips(inference: str, rows: int) -> bool:
+    """A law that is extrapolated from shorter walks has no place for them."""
+    return inference == "bootstrap" and len(calibration_lengths(rows)) == 1
+
+
 def _summed(changes: Floats) -> Floats:
     return np.vstack([0 * changes[:1], changes.cumsum(axis=0)])
 
@@ -129,9 +134,8 @@ def kernels(
         if process.rows == len(test.terms):
             return functools.partial(_core.simulate_test, process, test, offsets=offsets)
         shorter = make_statistic(test.name, terms.resized(process.rows), test.lags)
-        return functools.partial(
-            _core.simulate_test, process, shorter._replace(own_share=test.own_share)
-        )
+        shorter = shorter._replace(penalty=test.penalty, own_share=test.own_share)
+        return functools.partial(_core.simulate_test, process, shorter)
 
     return kernel
 

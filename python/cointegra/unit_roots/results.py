@@ -30,6 +30,7 @@ from ..document.content import (
 )
 from ..document.result import Result
 from .breaks import BREAK_TESTS, describe_break_terms
+from .null_laws import keeps_dips
 from .statistics import TESTS
 
 SIZES = (0.01, 0.05, 0.10)
@@ -84,7 +85,8 @@ class UnitRootResult(Result):
         notes = [*self._notes, *seasonal_notes(self._panel, self._terms)]
         if self.test != "kpss":
             remedy = "see whether the result holds without those rows" * (self.test == "ls")
-            notes += dip_notes(self._panel, self._terms, self.inference == "bootstrap", remedy)
+            withstood = keeps_dips(self.inference, len(self._panel))
+            notes += dip_notes(self._panel, self._terms, withstood, remedy)
         return notes
 
     def _records(self) -> list[dict[str, Any]]:
