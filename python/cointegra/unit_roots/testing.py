@@ -15,11 +15,9 @@ from ..data.terms import Terms, make_terms, with_exog
 from ..reading.names import listing
 from . import null_laws
 from .breaks import BREAK_TESTS, break_table
-from .orders import FEWEST_ROWS, has_two_unit_roots, looks_stationary, orders_of
+from .orders import FEWEST_ROWS, orders_of
 from .results import SIZES, UnitRootResult, as_table
 from .statistics import TESTS, Statistic, make_statistic, most_lags
-
-__all__ = ["has_two_unit_roots", "integration_order", "looks_stationary", "orders_of", "unit_root"]
 
 TRENDS = ("n", "c", "ct")
 NAMES = (*TESTS, *BREAK_TESTS)
