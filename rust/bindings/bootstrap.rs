@@ -4,7 +4,7 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use super::{Array, Engine, filled_array, to_array, to_matrix};
-use crate::bootstrap::{self, Exclusion, NullModel, Reading, Shocks, Terms};
+use crate::bootstrap::{self, NullModel, Reading, Shocks, Terms};
 use crate::error::{Error, Result};
 
 /// `cointegra.calibration.process.ErrorCorrection`.
@@ -50,33 +50,22 @@ impl ModelFields<'_> {
     }
 }
 
-/// "rank", "moments", or a list of (columns, tested, signed).
-#[derive(FromPyObject)]
-enum ReadingFields {
-    Named(String),
-    Exclusions(Vec<(Vec<Vec<usize>>, usize, bool)>),
-}
-
 #[pyfunction]
 fn replicate<'py>(
     py: Python<'py>,
     model: ModelFields,
-    reading: ReadingFields,
+    reading: &str,
     count: usize,
     seed: u64,
     engine: Engine,
 ) -> PyResult<Array<'py>> {
     let model = model.parse(seed)?;
     let reading = match reading {
-        ReadingFields::Named(name) if name == "moments" => Reading::Moments,
-        ReadingFields::Named(name) if name.starts_with("combined") => {
-            Reading::Combined { chosen: name == "combined by BIC" }
-        }
-        ReadingFields::Named(_) => Reading::Rank,
-        ReadingFields::Exclusions(tests) => {
-            let parse = |(columns, tested, signed)| Exclusion { columns, tested, signed };
-            Reading::Exclusions(tests.into_iter().map(parse).collect())
-        }
+        "rank" => Reading::Rank,
+        "combined" => Reading::Combined { chosen: false },
+        "combined by BIC" => Reading::Combined { chosen: true },
+        "moments" => Reading::Moments,
+        other => return Err(Error::Input(format!("unknown reading '{other}'")).into()),
     };
     let width = model.terms.iter().map(|terms| reading.width(&model, terms)).sum();
     let size = model.start.len() + model.variables(&model.terms[model.terms.len() - 1]);

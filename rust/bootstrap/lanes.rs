@@ -24,10 +24,7 @@ const EQUATIONS: usize = 6;
 /// NaN where it failed.
 pub fn replicate(model: &NullModel, reading: &Reading, draws: &mut [f64], run: &Run) -> Result<()> {
     model.validate()?;
-    require(
-        model.terms.iter().all(|terms| reading.fits(model, terms)),
-        "the reading does not fit the model",
-    )?;
+    require(reading.fits(model), "the reading does not fit the model")?;
     let width: usize = model.terms.iter().map(|terms| reading.width(model, terms)).sum();
     let size = model.variables(&model.terms[model.terms.len() - 1]);
     let matrices = (2 + 5 * model.terms.len()) * size * size;

@@ -15,4 +15,4 @@ mod tests;
 pub use lanes::replicate;
 pub use model::{NullModel, Shocks, Terms};
 pub use plain::sample;
-pub use readings::{Exclusion, Reading};
+pub use readings::Reading;

@@ -7,28 +7,15 @@ use super::model::{NullModel, Terms};
 use super::plain;
 use crate::linalg::matrix::Matrix;
 use crate::rank::{Canonical, statistics};
-use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::Lanes;
 use crate::runtime::pool::Run;
-
-/// A test that the last `tested` regressors of one equation can be left out.
-pub struct Exclusion {
-    /// The regressors and then the dependent variable, each a sum of the moments' variables.
-    pub columns: Vec<Vec<usize>>,
-    pub tested: usize,
-    /// The t-ratio of the last regressor, in place of F.
-    pub signed: bool,
-}
 
 pub enum Reading {
     /// The trace and max-eigenvalue statistics.
     Rank,
     /// The trace statistic and T times the next Durbin-Watson ratio. If `chosen`, they are taken
     /// at the lag order that BIC prefers, up to the model's.
-    Combined {
-        chosen: bool,
-    },
-    Exclusions(Vec<Exclusion>),
+    Combined { chosen: bool },
     /// The whole matrix, by row.
     Moments,
 }
@@ -38,20 +25,13 @@ impl Reading {
     pub fn width(&self, model: &NullModel, terms: &Terms) -> usize {
         match self {
             Reading::Rank | Reading::Combined { .. } => 2,
-            Reading::Exclusions(tests) => tests.len(),
             Reading::Moments => model.variables(terms).pow(2),
         }
     }
 
-    pub fn fits(&self, model: &NullModel, terms: &Terms) -> bool {
-        let sound = |test: &Exclusion| {
-            (1..test.columns.len()).contains(&test.tested)
-                && test.columns.len() <= model.variables(terms)
-                && test.columns.iter().flatten().all(|&index| index < model.variables(terms))
-        };
+    pub fn fits(&self, model: &NullModel) -> bool {
         match self {
             Reading::Rank | Reading::Combined { .. } => model.rank < model.residuals.ncols(),
-            Reading::Exclusions(tests) => !tests.is_empty() && tests.iter().all(sound),
             Reading::Moments => true,
         }
     }
@@ -68,13 +48,11 @@ pub struct Reader<'a, S: Simd> {
     pub floors: Vec<Lanes<S>>,
     canonical: Canonical<S>,
     combined: Option<Combined<S>>,
-    equation: Matrix<S>,
 }
 
 impl<'a, S: Simd> Reader<'a, S> {
     pub fn new(simd: S, model: &'a NullModel, terms: &'a Terms, reading: &'a Reading) -> Self {
         let (p, size) = (model.residuals.ncols(), model.variables(terms));
-        let equation = if matches!(reading, Reading::Exclusions(_)) { size } else { 0 };
         let combined = match *reading {
             Reading::Combined { chosen } => {
                 let price = chosen.then(|| price_of_lag(model.residuals.nrows(), p));
@@ -90,7 +68,6 @@ impl<'a, S: Simd> Reader<'a, S> {
             moments: Matrix::zeros(simd, size, size),
             floors: vec![Lanes::zero(simd); size],
             canonical: Canonical::new(simd, model.lagged, p + terms.restricted.ncols(), p),
-            equation: Matrix::zeros(simd, equation, equation),
         }
     }
 
@@ -129,12 +106,6 @@ impl<'a, S: Simd> Reader<'a, S> {
                     });
                 }
             }
-            Reading::Exclusions(tests) => {
-                let values: Vec<_> = tests.iter().map(|test| self.exclusion(test)).collect();
-                for (lane, draw) in draws.enumerate() {
-                    draw.iter_mut().zip(&values).for_each(|(to, from)| *to = from.as_slice()[lane]);
-                }
-            }
             Reading::Moments => {
                 for (lane, draw) in draws.enumerate() {
                     for (index, value) in draw.iter_mut().enumerate() {
@@ -144,39 +115,5 @@ impl<'a, S: Simd> Reader<'a, S> {
                 }
             }
         }
-    }
-
-    fn exclusion(&mut self, test: &Exclusion) -> Lanes<S> {
-        let (simd, last) = (self.floors[0].simd, test.columns.len() - 1);
-        let freedom = self.model.residuals.nrows() - self.terms.unrestricted.ncols() - last;
-        let equation = &mut self.equation;
-        (equation.rows, equation.columns) = (last + 1, last + 1);
-        vectorized!(simd, {
-            for i in 0..=last {
-                for j in i..=last {
-                    equation[i][j] = Lanes::zero(simd);
-                    for &a in &test.columns[i] {
-                        for &b in &test.columns[j] {
-                            equation[i][j] += self.moments.symmetric(a, b);
-                        }
-                    }
-                }
-            }
-            let mut explained = Lanes::zero(simd);
-            for i in 0..last {
-                let inverse = equation[i][i].recip();
-                equation.eliminate(i, inverse);
-                if i >= last - test.tested {
-                    explained =
-                        explained.plus_product(equation[i][last] * inverse, equation[i][last]);
-                }
-            }
-            let variance = equation[last][last] / freedom as f64;
-            if test.signed {
-                equation[last - 1][last] / (equation[last - 1][last - 1] * variance).sqrt()
-            } else {
-                explained / (variance * test.tested as f64)
-            }
-        })
     }
 }

@@ -23,6 +23,20 @@ pub struct NullProcess {
     pub integrated: bool,
 }
 
+/// For each equation: the lag, the series and the weight of every coefficient that is not zero, as
+/// most are. The latest lag comes last, since the sum has to wait for it.
+fn lags_in_use(coefficients: &DMatrix<f64>) -> Vec<Vec<(usize, usize, f64)>> {
+    let series = coefficients.nrows();
+    let of_equation = |i: usize| {
+        let lags = (1..=coefficients.ncols() / series).rev();
+        lags.flat_map(|lag| (0..series).map(move |j| (lag, j)))
+            .map(|(lag, j)| (lag, j, coefficients[(i, (lag - 1) * series + j)]))
+            .filter(|&(_, _, weight)| weight != 0.0)
+            .collect()
+    };
+    (0..series).map(of_equation).collect()
+}
+
 impl NullProcess {
     pub fn shape(&self) -> (usize, usize) {
         match &self.source {
@@ -72,18 +86,14 @@ impl NullProcess {
                     }
                 }
                 Source::Wild { coefficients, residuals, means } => {
-                    let (order, residuals) = (coefficients.ncols() / series, residuals.as_slice());
-                    let coefficients = coefficients.as_slice();
+                    let (lags, residuals) = (lags_in_use(coefficients), residuals.as_slice());
                     for t in 0..rows {
                         let signs = streams.signs();
                         for i in 0..series {
                             let mut value = signs * residuals[i * rows + t];
-                            // The latest lag comes last, since the sum has to wait for it.
-                            for lag in (0..order.min(t)).rev() {
-                                for j in 0..series {
-                                    let weight = coefficients[(lag * series + j) * series + i];
-                                    value =
-                                        value.plus_product(data[j * rows + t - 1 - lag], weight);
+                            for &(lag, j, weight) in &lags[i] {
+                                if lag <= t {
+                                    value = value.plus_product(data[j * rows + t - lag], weight);
                                 }
                             }
                             data[i * rows + t] = value;

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +13,8 @@ from numpy.typing import NDArray
 from ..base.checks import Floats
 from ..base.linalg import r_factor, r_factors
 from . import tuning
-from .volatility import row_weights as row_weights
+
+_TRUSTED_SHARE = 1e-4
 
 
 def schwert_lags(rows: int) -> int:
@@ -28,9 +31,16 @@ def lags_of(values: Floats, count: int) -> Floats:
 
 
 def _factor(matrix: Floats) -> Floats:
+    """The R factor: from the moments, which is far quicker, unless they would lose digits."""
+    moments = matrix.T @ matrix
+    with suppress(np.linalg.LinAlgError):
+        factor: Floats = np.linalg.cholesky(moments).T
+        if (factor.diagonal() ** 2 > _TRUSTED_SHARE * moments.diagonal()).all():
+            return factor
     return r_factor(np.vstack([matrix, tuning.RIDGE * np.eye(matrix.shape[1])]))
 
 
+@functools.cache
 def _moving_average_lags(count: int) -> Floats:
     """A row for each θ of a grid: the first autoregressive coefficients of e_t + θe_{t-1}."""
     grid = np.linspace(-tuning.LARGEST_MOVING_AVERAGE, tuning.LARGEST_MOVING_AVERAGE, 33)
@@ -137,18 +147,22 @@ def fit_equations(
         outcomes * weights,
         None if eager else doubt,
     )
-    own = own[:, :, : orders.max()] * (np.arange(orders.max()) < orders[:, None, None])
     inverse = np.linalg.inv(_factor(shared))
     basis = shared @ inverse
+    leverages = (basis**2).sum(axis=1, keepdims=True)
+    if not orders.any():
+        fitted = basis.T @ outcomes
+        return Equations(inverse @ fitted, own[:, 0, :0], outcomes - basis @ fitted, leverages)
+    own = own[:, :, : orders.max()] * (np.arange(orders.max()) < orders[:, None, None])
     rest, residuals = (part - basis @ (basis.T @ part) for part in (own, outcomes))
     gram = rest.transpose(0, 2, 1) @ rest + tuning.RIDGE**2 * np.eye(own.shape[2])
-    solved = rest @ np.linalg.pinv(gram, hermitian=True) if own.size else rest
+    solved = rest @ np.linalg.pinv(gram, hermitian=True)
     coefficients = np.einsum("etl,te->el", solved, residuals)
     return Equations(
         inverse @ (basis.T @ (outcomes - np.einsum("etl,el->te", own, coefficients))),
         coefficients,
         residuals - np.einsum("etl,el->te", rest, coefficients),
-        (basis**2).sum(axis=1, keepdims=True) + (solved * rest).sum(axis=2).T,
+        leverages + (solved * rest).sum(axis=2).T,
     )
 
 

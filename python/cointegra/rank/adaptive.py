@@ -41,10 +41,6 @@ def frequency_counts(design: Design, n_max: object) -> tuple[Regression, ...]:
     return tuple(Regression(replace(design, n=n).checked()) for n in range(most + 1))
 
 
-def standardized(design: Design) -> Design:
-    return design.standardized()
-
-
 def adapted_process(
     regression: Regression, rank: int, shocks: str, sparing: bool = False
 ) -> ErrorCorrection:

@@ -6,6 +6,7 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -65,7 +66,8 @@ def detectable_half_life(tests: CombinedTests, statistic: str, sig_level: float)
     """In rows. Zero where even a relation that closes at once could well be missed."""
     null = tests.null(0)
     process: Callable[[NullModel], ErrorCorrection] = null.process
-    reading, columns, handicaps = null.reading, slice(None), tests.handicaps(null)
+    reading: Literal["rank", "combined", "combined by BIC"] = null.reading
+    columns, handicaps = slice(None), tests.handicaps(null)
     if statistic != "combined":
         process, reading = null.unweighted_process, "rank"
         columns = slice(int(statistic == "max_eig"), None, 2)

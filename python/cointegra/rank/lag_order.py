@@ -11,7 +11,7 @@ from ..base.checks import whole_number
 from ..base.linalg import log_determinant, r_factor, r_factors
 from ..base.models import Model
 from ..base.pickles import stored
-from ..calibration.lags import row_weights
+from ..calibration.volatility import row_weights
 from ..document.content import (
     Column,
     Document,

@@ -9,6 +9,7 @@ import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -130,7 +131,7 @@ class WeightedNull:
         return k - 1 + further
 
     @property
-    def reading(self) -> str:
+    def reading(self) -> Literal["combined", "combined by BIC"]:
         return "combined" if self.longest is None else "combined by BIC"
 
     def statistics(self) -> Floats:
