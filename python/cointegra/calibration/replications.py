@@ -66,7 +66,8 @@ def either_count(n_sims: object, n_boot: object, default: int = 999) -> tuple[st
     """The name and the value of the count, where a call takes it by both names."""
     if n_boot is None:
         return "n_sims", n_sims
-    if n_sims not in (default, n_boot):
+    count = whole_number("n_boot", n_boot, 9, MAX_SIMS)
+    if whole_number("n_sims", n_sims, 9, MAX_SIMS) not in (default, count):
         raise InputError("n_sims and n_boot are two names for one count; give only one")
     return "n_boot", n_boot
 

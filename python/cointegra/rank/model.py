@@ -7,7 +7,7 @@ from typing import Any
 from ..base.checks import choice, flag, probability, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, warn
-from ..base.models import STATISTICS, Model, find_model
+from ..base.models import MAX_FREQUENCIES, STATISTICS, Model, find_model
 from ..base.pickles import stored
 from ..calibration.p_values import require_enough_draws
 from ..calibration.replications import Calibration
@@ -33,7 +33,7 @@ def about_unused_options(waves: bool, period: object, chooses_n: bool, n_max: ob
     notes = []
     if period is not None and not waves:
         notes.append("The model has no Fourier terms, so period= has no effect; set n=.")
-    if n_max != MOST_FREQUENCIES and not chooses_n:
+    if not chooses_n and whole_number("n_max", n_max, 0, MAX_FREQUENCIES) != MOST_FREQUENCIES:
         notes.append('The frequencies are not being chosen, so n_max= has no effect; set n="auto".')
     return notes
 
@@ -278,9 +278,9 @@ def johansen(
     >>> ci.johansen(money, k=2, model=1, seasons=4, statistic="max_eig").selected_rank
     1
     """
-    if n or period is not None or n_max != MOST_FREQUENCIES:
+    if n is not None or period is not None or n_max is not MOST_FREQUENCIES:
         spec = find_model(model)
-        if n and not (spec.has_fourier or is_auto(n)):
+        if type(n) is int and n and not spec.has_fourier:
             warn(f"Model {spec.key} has no Fourier terms, so n= has no effect; use CNR or LNR.")
         for text in about_unused_options(spec.has_fourier, period, is_auto(n), n_max):
             warn(text)
@@ -318,4 +318,5 @@ def fit_johansen_fourier(
     >>> ci.fit_johansen_fourier(ci.generate_f_dgp2(), k=1, n=2).selected_rank
     2
     """
-    return johansen(data, k, model, n if find_model(model).has_fourier or n != 1 else 0, **options)
+    # The default count is no request for Fourier terms.
+    return johansen(data, k, model, None if type(n) is int and n == 1 else n, **options)
