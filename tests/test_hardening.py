@@ -26,6 +26,7 @@ seeded = settings(
 
 DATA = ci.generate_f_dgp1(60).iloc[:, :3]
 FIT = ci.johansen(DATA, 2, "CNR", rank=1)
+PANEL = ci.load_dataset("grunfeld")
 STORE = Path(__file__).parent / "reference" / "store_v1"
 PANEL_FILE = Path(__file__).parent / "reference" / "small_panel.csv"
 JUNK = [
@@ -101,6 +102,17 @@ CALLS = {
     ci.coint_maki: RELATION | {"breaks": 1, "max_lags": 1, "n_boot": 19},
     ci.ardl_bounds: RELATION | {"n_boot": 19},
     ci.long_run_regression: RELATION,
+    ci.coint_known_relation: {"data": DATA, "weights": [1, -1, 0], "n_boot": 19},
+    ci.coint_maki: RELATION | {"breaks": 2, "n_boot": 19},
+    ci.screen_baskets: {"data": ci.generate_f_dgp1(160), "target": "x1"},
+    ci.cross_dependence: {"panel": PANEL},
+    ci.panel_unit_root: {"panel": PANEL, "n_boot": 19},
+    ci.coint_panel: {"panel": PANEL, "y": "invest", "n_boot": 19},
+    ci.panel_long_run: {"panel": PANEL, "y": "invest", "method": "mg"},
+    ci.panel_causality: {"panel": PANEL, "cause": "value", "effect": "invest", "n_boot": 19},
+    ci.read_panel: {"path": Path(ci.__file__).parent / "data" / "grunfeld.csv"},
+    FIT.restrict: {"beta": [["x1 = 1", "x2 = -1"]]},
+    FIT.zscores: {},
     ci.screen_pairs: {"data": DATA, "max_lags": 1},
     ci.rolling_rank: {"data": DATA, "window": 40, "k": 1},
     FIT.forecast: {"steps": 2},

@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import cointegra as ci
+import numpy as np
 import pytest
 from cointegra.cli import build_parser
 
@@ -26,6 +27,7 @@ def describe(name, item):
 def interface():
     data = ci.generate_f_dgp1()
     fit = ci.johansen(data, 1, rank=1)
+    bounds, panel = ci.ardl_bounds(data["x1"], data["x2"], n_boot=19), ci.load_dataset("grunfeld")
     returned = [
         fit.test_alpha([1, 0, 0, 0]),
         fit.diagnostics(),
@@ -37,12 +39,27 @@ def interface():
         fit.granger_causality(0, 1),
         ci.unit_root(data, n_boot=19),
         ci.coint_engle_granger(data["x1"], data["x2"], n_sims=19),
-        ci.ardl_bounds(data["x1"], data["x2"], n_boot=19),
+        bounds,
         ci.long_run_regression(data["x1"], data["x2"]),
         ci.screen_pairs(data[:40], 0),
         ci.rolling_rank(data, 300, 1, 1),
+        ci.screen_baskets(data, "x1"),
+        ci.coint_known_relation(data, [1, -1, 0, 0], n_boot=19),
+        ci.coint_maki(data["x1"], data["x2"], 1, n_boot=19),
+        fit.restrict([["x1 = 1"]]),
+        fit.structural(np.tril(np.full((4, 4), np.nan))),
+        fit.common_trends(),
+        ci.johansen(data, 1, rank=3).price_discovery(),
+        bounds.diagnostics(),
+        bounds.stability(),
+        bounds.multipliers(2),
+        ci.cross_dependence(panel),
+        ci.panel_unit_root(panel, n_boot=19),
+        ci.coint_panel(panel, "invest", n_boot=19),
+        ci.panel_long_run(panel, "invest", method="mg"),
+        ci.panel_causality(panel, "value", "invest", n_boot=19),
     ]
-    classes = [type(result) for result in returned]
+    classes = list(dict.fromkeys(map(type, returned)))
     for name in ci.__all__:
         item = getattr(ci, name)
         is_class = isinstance(item, type)

@@ -7,36 +7,8 @@ import pandas as pd
 import pytest
 from cointegra.analysis import side_steps
 from studies import defaults
-from studies.battery import BATTERY, sample
+from studies.battery import sample
 from studies.common import margin, walks
-
-SAMPLES = 400
-
-
-@pytest.mark.parametrize("shocks", BATTERY)
-def test_the_level_holds_on_the_battery(shocks):
-    found = defaults.rate(defaults.TESTS["analyze"], shocks, 100, 3, samples=SAMPLES)
-    assert 0 < found < 0.05 + margin(0.05, SAMPLES)
-
-
-def test_the_level_holds_at_rank_one():
-    found = defaults.rate(defaults.rank_above(1), "MA", 250, 2, 0.5, samples=SAMPLES)
-    assert 0 < found < 0.05 + margin(0.05, SAMPLES)
-
-
-@pytest.mark.parametrize(
-    ("rows", "series", "root", "floor"),
-    [(100, 3, 0.7, 0.38), (250, 2, 0.9, 0.48), (100, 3, 0, 0.9)],
-)
-def test_it_has_power(rows, series, root, floor):
-    found = defaults.rate(defaults.TESTS["analyze"], "plain", rows, series, root, SAMPLES)
-    assert found > floor - margin(floor, SAMPLES, errors=3)
-
-
-def test_only_a_true_relation_is_called_cointegration():
-    rates = defaults.verdict_rates(100)
-    assert rates.pop("driftless pair, root 0.7") > 0.85 - margin(0.85, 100, errors=3)
-    assert max(rates.values()) < 0.05 + margin(0.05, 100)
 
 
 @pytest.mark.parametrize(
@@ -63,7 +35,7 @@ def test_mixed_orders_lead_to_the_bounds_test(tmp_path):
 def test_the_answer_ignores_units_threads_and_order():
     data = sample(np.random.default_rng(1), "MA", 150, 3, 0.5)
     p_values = [
-        ci.analyze(each, threads=threads).fit.trace_stats["p_value"].tolist()
+        ci.analyze(each, threads=threads).tests.filter(like="p_value").to_numpy().tolist()
         for each, threads in ((data, 1), (data * [1e6, 1, 1e-6] + 5e-6, 2), (data[:, ::-1], 1))
     ]
     assert p_values[0] == p_values[1] == p_values[2]

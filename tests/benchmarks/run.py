@@ -9,20 +9,27 @@ import os
 import platform
 import sys
 import warnings
+from pathlib import Path
 
 # These would pin OpenBLAS to an old kernel, and so slow the peers.
 os.environ.pop("OPENBLAS_CORETYPE", None)
 os.environ.pop("OPENBLAS_L2_SIZE", None)
+sys.path.append(str(Path(__file__).parents[1]))
 
+from cached_laws import cached_laws
 from cointegra import _core
 from loading import reading, start
-from many_tests import screens, windows
+from many_tests import real_screens, screens, windows
+from panels import panels
 from simulation import samplers, tables, threads
-from single_tests import analysis, breaks, one_break, one_fit, rank, single_equation
+from single_tests import analysis, breaks, full_report, one_break, one_fit, rank, single_equation
+from systems import estimates, structural_bands
 from threadpoolctl import threadpool_info
+from unknown_breaks import beside_hatemi_j, zivot_andrews
 
 GROUPS = (one_fit, analysis, rank, single_equation, breaks, one_break, screens, windows)
-GROUPS += (samplers, threads, tables, start, reading)
+GROUPS += (real_screens, cached_laws, estimates, structural_bands, panels, full_report)
+GROUPS += (zivot_andrews, beside_hatemi_j, samplers, threads, tables, start, reading)
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

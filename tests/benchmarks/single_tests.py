@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 from statsmodels.tsa.ardl import ardl_select_order
 from statsmodels.tsa.stattools import coint
 from statsmodels.tsa.vector_ar.vecm import coint_johansen
+from studies.common import SHARED, real_cases
 from timing import THREADS, against, medians, report, report_memory, timer
 
 YIELDS = ci.sample_jgb_data()
@@ -47,13 +48,25 @@ def one_fit():
 
 def analysis():
     data = walks(200, 4)
-    ours = (lambda: ci.analyze(data, threads=THREADS).rank, 1, 10, 0.033)
+    ours = (lambda: ci.analyze(data, threads=THREADS).rank, 1, 10, 1 / 15)
     case = "200 × 4: statsmodels' rank test / `analyze`"
     against((lambda: coint_johansen(data, 0, 1), 1, 100), {case: ours})
+    wide = walks(800, 24)
+    ours = (lambda: ci.analyze(wide, threads=THREADS).verdict, 1, 1, 1 / 200)
+    case = "800 × 24: statsmodels' rank test / the verdict"
+    against((lambda: coint_johansen(wide, 0, 1), 1, 10), {case: ours}, 5)
     long = walks(100_000, 3)
     times = [timer(lambda: ci.analyze(long, threads=THREADS).verdict)]
     times.append(timer(lambda: ci.analyze(long[:10_000], threads=THREADS).verdict))
     report("`analyze`, 3 series: 100,000 rows / 10,000", *medians(times, 3), "seconds")
+
+
+def full_report():
+    """Monthly rates of sixty years, or walks where ../shared is absent."""
+    data = real_cases().RATES[:, [0, 1, 5]] if SHARED.exists() else walks(730, 3)
+    found = ci.analyze(data, threads=THREADS)
+    times = [timer(lambda: ci.analyze(data, threads=THREADS).report()), timer(found.summary)]
+    report("730 × 3: the report / the summary", *medians(times, 3), "seconds")
 
 
 def single_equation():

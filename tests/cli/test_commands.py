@@ -28,7 +28,7 @@ def test_rank_chooses_k_and_bootstraps_and_says_so(run):
     printed = run("rank danish.csv --columns lrm,lry IBO ide")
     data = ci.load_dataset("danish").drop(columns="lpy")
     expected = ci.analyze(data)
-    assert "wild" in printed and f"k = {expected.k} was chosen by AIC" in printed
+    assert "wild" in printed and f"k = {expected.k} was chosen by BIC" in printed
     assert printed.split("\n\n")[-1].split() == expected.verdict.split()
     explicit = json.loads(run("rank danish.csv --exclude lpy --inference bootstrap --format json"))
     expected = ci.johansen(data, ci.select_lag_order(data).hq, inference="bootstrap")

@@ -8,6 +8,7 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from scipy.signal import lfilter
 
 SHARED = Path(__file__).parents[3] / "shared"
 SAMPLES = int(os.environ.get("SAMPLES", 2_000))
@@ -15,6 +16,10 @@ SAMPLES = int(os.environ.get("SAMPLES", 2_000))
 
 def walks(rng, rows, series):
     return rng.standard_normal((rows, series)).cumsum(axis=0)
+
+
+def autoregression(rng, shape, root=0.5):
+    return lfilter([1], [1, -root], rng.standard_normal(shape), axis=0)
 
 
 def share(samples, seed, outcome):

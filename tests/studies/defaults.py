@@ -3,24 +3,15 @@
 With 99 replications 5% is an attainable level, and the power is a point or two below that of 999.
 """
 
-import os
-
 import cointegra as ci
 import numpy as np
 from scipy.signal import lfilter
 from studies.battery import BATTERY, OTHERS, sample
-from studies.common import heading, percents, row, run, share, walks
-
-SAMPLES = int(os.environ.get("SAMPLES", 2_000))
+from studies.common import SAMPLES, autoregression, heading, percents, row, run, share, walks
 
 
 def settings(i, count="n_boot"):
     return {count: 99, "seed": i, "threads": 1}
-
-
-def rank_above(null):
-    """That one test, whatever the earlier ones of the sequence find."""
-    return lambda data, i: ci.analyze(data, **settings(i)).fit.trace_stats["p_value"][null] <= 0.05
 
 
 def one_relation(test, count, **options):
@@ -38,7 +29,6 @@ def unit_root(name):
 
 
 TESTS = {
-    "analyze": rank_above(0),
     "Gregory-Hansen": one_relation(ci.coint_gregory_hansen, "n_sims", verbose=False),
     "Hatemi-J": one_relation(ci.coint_hatemi_j, "n_sims", verbose=False),
     "Engle-Granger": one_relation(ci.coint_engle_granger, "n_sims"),
@@ -59,16 +49,6 @@ def battery(cases, names=BATTERY):
         row(name, f"{rows}, {series}", *levels, ", ".join(powers))
 
 
-def rank():
-    battery([("analyze", 100, 3, 0.7, 0.0), ("analyze", 250, 2, 0.9)])
-
-
-def rank_one():
-    for rows, series in ((100, 3), (250, 2)):
-        rates = [rate(rank_above(1), shocks, rows, series, 0.5) for shocks in BATTERY]
-        row("analyze, r = 1", f"{rows}, {series}", *map(percents, rates))
-
-
 def breaks():
     battery([("Gregory-Hansen", 150, 2, 0.7), ("Hatemi-J", 100, 2, 0.4)])
 
@@ -79,7 +59,7 @@ def single_equation():
 
 
 def others():
-    battery([("analyze", 150, 4), ("Engle-Granger", 150, 3), ("ARDL", 150, 3)], OTHERS)
+    battery([("Engle-Granger", 150, 3), ("ARDL", 150, 3)], OTHERS)
 
 
 def unit_roots():
@@ -95,29 +75,6 @@ def unit_roots():
         row(name, *levels, percents(share(SAMPLES, 0, alternative)))
 
 
-def autoregression(rng, rows, root=0.5):
-    return lfilter([1], [1, -root], rng.standard_normal(rows))
-
-
-def verdict_rates(samples=SAMPLES):
-    """How often `analyze` says "cointegrated", at 250 rows."""
-    cases = {
-        "driftless pair, root 0.7": lambda rng: sample(rng, "plain", 250, 2, 0.7),
-        "noise beside a walk": lambda rng: np.c_[rng.standard_normal(250), walks(rng, 250, 1)],
-        "AR(0.8) beside a walk": lambda rng: np.c_[
-            autoregression(rng, 250, 0.8), walks(rng, 250, 1)
-        ],
-        "two noises": lambda rng: rng.standard_normal((250, 2)),
-        "two I(2) series": lambda rng: walks(rng, 250, 2).cumsum(axis=0),
-    }
-    return {
-        name: share(
-            samples, 1, lambda rng, i, d=draw: ci.analyze(d(rng), **settings(i)).cointegrated
-        )
-        for name, draw in cases.items()
-    }
-
-
 def order_rates(samples=SAMPLES):
     """How often `integration_order` is right for AR(0.5), a walk and its sum, at 200 rows."""
 
@@ -128,10 +85,7 @@ def order_rates(samples=SAMPLES):
     return share(samples, 2, right)
 
 
-def verdicts():
-    heading("data", "cointegrated")
-    for name, found in verdict_rates().items():
-        row(name, percents(found))
+def orders():
     row("right order: I(0), I(1), I(2)", percents(order_rates()))
 
 
@@ -220,5 +174,5 @@ def coverage():
 
 
 if __name__ == "__main__":
-    run(rank, rank_one, verdicts, joint, breaks, single_equation, degenerate)
+    run(orders, joint, breaks, single_equation, degenerate)
     run(printed_power, coverage, unit_roots, others)

@@ -11,7 +11,17 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 from studies.battery import BATTERY, OTHERS, sample
-from studies.common import SAMPLES, heading, percents, real_cases, row, run, share, walks
+from studies.common import (
+    SAMPLES,
+    autoregression,
+    heading,
+    percents,
+    real_cases,
+    row,
+    run,
+    share,
+    walks,
+)
 
 
 def analyzed(data, i, **options):
@@ -41,10 +51,6 @@ def found_and_cointegrated(data, i, **options):
 def beside_the_textbook(data, i):
     """Also the trace test by its limit law, with the lags of Hannan and Quinn."""
     return *found_and_cointegrated(data, i), analyzed(data, i, inference="asymptotic").rank > 0
-
-
-def autoregression(rng, shape, root=0.5):
-    return lfilter([1], [1, -root], rng.standard_normal(shape), axis=0)
 
 
 def two_relations(rng):
