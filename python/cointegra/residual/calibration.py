@@ -97,7 +97,10 @@ def calibrate(
     if calibration.method == "bootstrap":
         lengths = _lengths(n, k, options)
         keeps_outliers = not options.breaks and len(lengths) == 1
-        if (walks := walks_like(data, errors, terms, keeps_outliers)) is not None:
+        # Beside two searched breaks, spurious lags cost much power; short samples need them for
+        # the level.
+        doubt = float(np.interp(n, (60, 100), (0, 1.5))) * (options.breaks == 2)
+        if (walks := walks_like(data, errors, terms, keeps_outliers, doubt)) is not None:
             test = _statistic(options, terms, walks.offsets)
             return calibration.bootstrapped(walks.process, lengths, test, p_value), ()
         warnings: tuple[str, ...] = (few_shocks_note("these series"),)
