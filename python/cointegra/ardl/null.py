@@ -12,7 +12,7 @@ from ..calibration.null_model import Null, NullModel, fit_null
 from ..calibration.replications import Calibration
 from ..rank.regression import canonical_given
 from .replications import Samples, statistics_on
-from .specification import ArdlSpecification
+from .specification import ArdlSpecification, partial_sums
 
 # The equation's own lags absorb mild dynamics, so the null needs lags only where they are clear.
 _DOUBT = 3.0
@@ -77,7 +77,8 @@ def null_samples(given: ArdlSpecification) -> Samples:
     changes = np.diff(values, axis=0)
     scale = np.maximum(changes.std(axis=0), _FLATTEST * np.abs(changes).max(axis=0))
     levels = (values - values.mean(axis=0)) / scale
-    static = np.hstack([terms, levels[:-1, 1:]])
+    # The relation under test, beside which the lags are chosen, is in the split series.
+    static = np.hstack([terms, partial_sums(levels, given.split)[:-1, 1:]])
     errors = levels[:-1, :1] - static @ np.linalg.lstsq(static, levels[:-1, :1], rcond=None)[0]
 
     relations = _regressors_relations(levels, free, restricted)
