@@ -131,15 +131,16 @@ def replicate(
     return [*map(parted, calibration.draw([*map(kernel, samples)]))]
 
 
-def _at_size(statistics: Floats, sizes: Floats, size: int) -> Floats:
-    """A search that has fitted more noise gives larger statistics. So the data are compared with
-    samples whose order is as long as theirs: √F, t and √F_x are taken as linear in its size."""
+def _at_order(statistics: Floats, shapes: Floats, shape: list[int]) -> Floats:
+    """A search that has fitted more noise gives larger statistics. So does a regressor of order
+    zero, whose level takes the credit for its change. The data are therefore compared with samples
+    of a like order: √F, t and √F_x are taken as linear in those two counts, its `shape`."""
     complete = np.isfinite(statistics).all(axis=1)
-    if len(np.unique(sizes[complete])) < 2:
+    if not complete.any() or not np.ptp(shapes[complete], axis=0).any():
         return statistics
-    roots, spread = statistics ** [0.5, 1, 0.5], sizes[complete] - sizes[complete].mean()
-    slopes = spread @ roots[complete] / (spread @ spread)
-    moved = roots + np.outer(size - sizes, slopes)
+    roots, spread = statistics ** [0.5, 1, 0.5], shapes[complete] - shapes[complete].mean(axis=0)
+    slopes = np.linalg.lstsq(spread, roots[complete], rcond=1e-8)[0]
+    moved = roots + (shape - shapes) @ slopes
     restored: Floats = np.maximum(moved, [0, -np.inf, 0]) ** [2, 1, 2]
     return restored
 
@@ -151,9 +152,14 @@ def statistics_on(
     calibration: Calibration,
 ) -> Floats:
     """F, t and F_x, by source, replication and statistic. `order` is the data's."""
-    adjustment, laws = np.eye(1, layout_of(given).size), []
-    for f_tests, sizes, pull, variance in replicate(given, samples, calibration, adjustment, 1):
+    layout, laws = layout_of(given), []
+    unit, regressors = np.eye(layout.size), range(1, len(order))
+    # ρ, and each ω_0 − θ, which is exactly zero at order zero.
+    impacts = [unit[layout.difference(j, 0)] - unit[layout.level(j)] for j in regressors]
+    wanted, shape = np.array([unit[0], *impacts]), [len(differences_of(order)), order.count(0)]
+    for f_tests, sizes, values, variance in replicate(given, samples, calibration, wanted, 1):
+        shapes = np.column_stack([sizes, (values[:, 1:] == 0).sum(axis=1)])
         with np.errstate(divide="ignore", invalid="ignore"):
-            statistics = np.insert(f_tests, 1, pull[:, 0] / np.sqrt(variance[:, 0, 0]), axis=1)
-            laws.append(_at_size(statistics, sizes, len(differences_of(order))))
+            statistics = np.insert(f_tests, 1, values[:, 0] / np.sqrt(variance[:, 0, 0]), axis=1)
+            laws.append(_at_order(statistics, shapes, shape))
     return np.array(laws)
