@@ -169,7 +169,8 @@ def find_unit_roots(
     for units in variables:
         units, statistic = testable(units, options.statistic, calibration)
         (name,), lags = units.names, statistic.lags[1]
-        rows = replicated(units, statistic, [_null(units.values[:, 0], options.test)], calibration)
+        null = _null(units.values[:, 0], options.test)
+        rows = replicated(units, statistic, [null], calibration)
         values, asymptotic = _statistics(rows, units, options, lags)
         sign = 1 if options.test == "fisher" else -1
         scores = rows.judged(np.column_stack([sign * values, -rows.own[:, :, 0]]))
@@ -184,6 +185,12 @@ def find_unit_roots(
         }
         by_unit[name], samples[name] = evidence, units.sample()
         notes += rows.notes(f" for {name}")
+        drifts = np.nanmax(np.abs(np.diff(null.path))) > 0
+        if drifts and found[name]["p_value"] <= calibration.sig_level:
+            notes.append(
+                f"{name} drifts, and on real series of growing activity CIPS rejects far too "
+                'often. Confirm it with test="fisher".'
+            )
     return PanelUnitRootResult(
         pd.DataFrame(list(found.values()), pd.Index(list(found), name="variable")),
         pd.concat(by_unit, names=["variable"]),
