@@ -43,6 +43,8 @@ TAIL_FREEDOMS = (3.0, 6.0, 12.0, 100.0)
 # samples in which one is found.
 CLIPPED_SHARE = 0.005
 FALSE_OUTLIERS = 0.01
+# Within two rows of an outlier, a row is one too if this share of Gaussian rows is louder.
+NEAR_OUTLIER = 0.02
 # The length that an outlying row is scaled to, where an ordinary one has one. It is all but left
 # out, and yet a dummy for it stays in the regression.
 OUTLIER_WEIGHT = 0.3

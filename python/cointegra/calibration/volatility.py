@@ -55,9 +55,17 @@ def _local_mean(squares: Floats, width: float, floor: float) -> tuple[Floats, fl
     return np.maximum(_local_sums(squares, reach) / span**3, floor), own
 
 
-def _robust_scale(residuals: Floats) -> tuple[Floats, Floats]:
+def _squared_lengths(basis: Floats, precisions: Floats) -> Floats:
+    """Of the rows, per series, after the whitening that these row precisions give."""
+    moments = (basis.T * precisions) @ basis
+    squares: Floats = ((basis @ np.linalg.inv(moments)) * basis).sum(axis=1)
+    return squares * (len(basis) / basis.shape[1])
+
+
+def _robust_scale(residuals: Floats, outlying: float) -> tuple[Floats, Floats]:
     """The rows' squared lengths after whitening, and their local mean, neither of which a few huge
-    rows distort. Their unit is about that of an ordinary row."""
+    rows distort. Their unit is about that of an ordinary row. One that is `outlying` times its
+    local mean has no say."""
     (rows, series), basis = residuals.shape, np.linalg.qr(residuals)[0]
     middle, most = chdtri(series, [0.5, tuning.CLIPPED_SHARE]) / series
     squares = (basis * basis).sum(axis=1) * (rows / series)
@@ -65,10 +73,18 @@ def _robust_scale(residuals: Floats) -> tuple[Floats, Floats]:
     local = max(np.partition(squares, rows // 2)[rows // 2] / middle, tuning.QUIETEST)
     for _ in range(2):
         local = _local_mean(np.minimum(squares, most * local), 0.5, _FLOOR)[0]
-        precisions = 1 / np.maximum(local, 2 * squares / most)
-        inverse = np.linalg.inv((basis.T * precisions) @ basis)
-        squares = ((basis @ inverse) * basis).sum(axis=1) * (rows / series)
-    return squares, _local_mean(np.minimum(squares, most * local), 0.5, _FLOOR)[0]
+        squares = _squared_lengths(basis, 1 / np.maximum(local, 2 * squares / most))
+    local = _local_mean(np.minimum(squares, most * local), 0.5, _FLOOR)[0]
+    if not (far := squares > outlying * local).any():
+        return squares, local
+    # Even clipped, the loudest rows of an episode would hide the others.
+    ordinary = np.where(far, local, np.minimum(squares, most * local))
+    likely = np.where(
+        far, squares / tuning.OUTLIER_WEIGHT**2, np.maximum(local, 2 * squares / most)
+    )
+    refined = _squared_lengths(basis, 1 / likely)
+    rescaled = np.where(far, local, ordinary * refined / np.maximum(squares, 1e-300))
+    return refined, _local_mean(rescaled, 0.5, _FLOOR)[0]
 
 
 def _best_law(squares: Floats, series: int) -> tuple[float, Floats]:
@@ -95,9 +111,14 @@ def fit_volatility(residuals: Floats) -> Volatility:
     """With q_t a row's squared length and h_t its local mean, the row is divided by the root of
     ((ν − 2) h_t + p q_t)/(ν + p), as in the likelihood of a Student law for p series."""
     rows, series = residuals.shape
-    squares, local = _robust_scale(residuals)
-    excess = series * squares / local
-    outlying = excess > chdtri(series, tuning.FALSE_OUTLIERS / rows)
+    limit = chdtri(series, tuning.FALSE_OUTLIERS / rows) / series
+    squares, local = _robust_scale(residuals, limit)
+    excess = squares / local
+    outlying = excess > limit
+    if outlying.any():
+        # A dip's onset and its recovery are often too gentle to stand out by themselves.
+        near = np.convolve(outlying, np.ones(5))[2:-2] > 0
+        outlying |= near & (excess > chdtri(series, tuning.NEAR_OUTLIER) / series)
     ordinary = np.where(outlying, local, squares)
     freedom, variance = _best_law(ordinary, series)
     likely = ((freedom - 2) * variance + series * ordinary) / (freedom + series)
@@ -105,4 +126,5 @@ def fit_volatility(residuals: Floats) -> Volatility:
         np.where(outlying, squares / tuning.OUTLIER_WEIGHT**2, each)[:, None] ** -0.5
         for each in (likely, variance)
     )
-    return Volatility(weights, smooth, np.argsort(-excess, kind="stable")[: outlying.sum()])
+    loud = np.flatnonzero(outlying)
+    return Volatility(weights, smooth, loud[np.argsort(-excess[loud], kind="stable")])

@@ -24,7 +24,7 @@ from .design import Design
 from .regression import canonical, triangular_factor
 
 # The most outliers that stay the same in every replication: so many, or this share of the rows.
-_FEW_HELD, _HELD_SHARE = 4, 0.02
+_FEW_HELD, _HELD_SHARE = 6, 0.02
 
 
 def smooth_weights(design: Design) -> Floats:
