@@ -53,8 +53,8 @@ def run(arguments: Arguments) -> None:
     if k is None:
         spec = find_model(arguments.model)
         whole = design_on_complete_rows(data, 1, spec, arguments.seasons, exog)[0]
-        terms = {"seasons": whole.seasons, "exog": whole.exog}
-        k = select_lag_order(whole.panel, model=spec, **terms).selected
+        orders = select_lag_order(whole.panel, model=spec, seasons=whole.seasons, exog=whole.exog)
+        k = orders.selected
     options = keywords(arguments, "model", "step", "expanding", "n_boot", "sig_level", "seasons")
     options["exog"] = exog
     options["normalize"] = arguments.normalize and file.find(data, [arguments.normalize])

@@ -46,7 +46,7 @@ def _candidates(
             reasons[each] = f"it lacks {lacking[each]:,} of the target's {len(rows):,} rows"
     out |= {target, *reasons}
     others, rows = [each for each in range(len(values)) if each not in out], rows[common]
-    centred = values[np.ix_([target, *others], rows)]
+    centred = values[[target, *others]][:, rows]
     centred -= centred[:, :1].copy()
     centred -= centred.mean(axis=1, keepdims=True)
     squares = np.einsum("ij,ij->i", centred, centred)

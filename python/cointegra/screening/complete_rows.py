@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.dates import row_labels
-from ..base.errors import InputError, warn
+from ..base.errors import InputError
 from ..base.models import ModelSpec
 from ..data.clock import Clock
 from ..data.series import Panel, as_frame, as_panel
@@ -31,7 +31,7 @@ def _with_holes(data: object, argument: str, prefix: str) -> tuple[Panel, NDArra
     is_array = isinstance(data, np.ndarray | list | tuple)
     panel = as_panel(filled.to_numpy() if is_array else filled, argument, prefix)
     from_pandas = type(data).__module__.startswith("pandas")
-    return replace(panel, from_pandas=from_pandas), absent.to_numpy().any(axis=1)
+    return replace(panel, from_pandas=from_pandas), absent.any(axis=1).to_numpy(bool, copy=True)
 
 
 def design_on_complete_rows(
@@ -57,5 +57,4 @@ def design_on_complete_rows(
         f"The windows pass over {counted(int(holes.sum()), 'incomplete row')}, the first at "
         f"{'row ' * (panel.index is None)}{first}; the other rows are taken as consecutive."
     )
-    warn(note)
     return design, [note]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from contextlib import suppress
 from typing import Any
@@ -47,17 +48,15 @@ def _are_labels(keys: pd.DataFrame) -> bool:
         column.is_monotonic_increasing or column.is_monotonic_decreasing
         for _, column in keys.items()
     )
-    return (
-        is_sorted and len(keys) >= _FILLED_SHARE * distinct.prod() and not keys.duplicated().any()
-    )
+    is_filled = len(keys) >= _FILLED_SHARE * math.prod(distinct.tolist())
+    return is_sorted and is_filled and not keys.duplicated().any()
 
 
 def _three_columns(frame: pd.DataFrame) -> pd.DataFrame | None:
     """Two columns of labels and then the values, or None for a wide frame."""
     if frame.index.nlevels + frame.shape[1] == 3:
         if frame.index.nlevels == 2:
-            levels = frame.index.to_frame(index=False, allow_duplicates=True)
-            return pd.concat([levels, frame.reset_index(drop=True)], axis=1)
+            return frame.reset_index(allow_duplicates=True)
         if frame.index.is_unique or all(kind.kind == "f" for kind in frame.dtypes):
             return None
         return _values_last(frame.reset_index(allow_duplicates=True), 1)
@@ -80,15 +79,16 @@ def _in_time_order(wide: pd.DataFrame, long: pd.DataFrame) -> pd.DataFrame:
     if wide.index.dtype.kind in "iufM" or isinstance(wide.index, pd.PeriodIndex):
         return wide
     labels = pd.Index(long["time"].unique(), name=wide.index.name)
+    wide = wide.reindex(labels)
     if (dates := _written_dates(labels)) is not None:
-        return wide.loc[labels].set_axis(dates.rename(labels.name)).sort_index()
+        return wide.set_axis(dates.rename(labels.name)).sort_index()
     places = pd.Series(labels.get_indexer(pd.Index(long["time"])))
     if (places.groupby(long["name"].to_numpy()).diff() < 0).any():
         raise InputError(
             f"data: labels such as {labels[0]!r} are not dates whose order is clear; convert "
             "them with pandas.to_datetime"
         )
-    return wide.loc[labels]
+    return wide
 
 
 def widened(frame: pd.DataFrame) -> pd.DataFrame:

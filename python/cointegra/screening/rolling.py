@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..base.checks import probability, whole_number
+from ..base.checks import flag, probability, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, SmallSampleWarning, warn
 from ..base.models import Model, find_model
@@ -78,6 +78,8 @@ def rolling_rank(
             f"model must be 0 to 4, since a window has no period of its own, not {spec.key}"
         )
     design, warnings = design_on_complete_rows(data, k, spec, seasons, exog)
+    for warning in warnings:
+        warn(warning)
     rows, sig_level = len(design.panel), probability("sig_level", sig_level)
     # A window pays only for the columns of `exog` that it uses.
     optional = len(design.deterministic.exog_names)
@@ -91,7 +93,7 @@ def rolling_rank(
         bool(restricted),
         length,
         whole_number("step", step, 1, 10**9),
-        bool(expanding),
+        flag("expanding", expanding),
     )
     dummies = window_dummies(design, windows)
     used = dummies.active[: 1 if expanding else None, design.seasons - 1 :].sum(axis=1).max()

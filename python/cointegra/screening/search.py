@@ -153,7 +153,7 @@ class Search(Result):
             (
                 flagged["out"],
                 f"{cause} other, so these were kept out of the ranking: {{}}. Correct them, or "
-                "use keep_flagged=True.",
+                "name them in keep_flagged.",
             ),
             (flagged["kept"], f"{cause} other, so do not trust the rows with these: {{}}."),
             (
