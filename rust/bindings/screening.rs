@@ -13,13 +13,18 @@ use crate::screening::{self, Harvest, Pair, Panel, Role, Scale, Search, Settings
 
 /// `cointegra.screening.pair_law.LagSettings`.
 #[derive(FromPyObject)]
-struct SettingFields(usize, bool, usize, bool);
+struct SettingFields(usize, bool, usize, bool, bool);
 
 impl SettingFields {
     fn parse(self) -> Settings {
-        let Self(max_lag, fixed, min_rows, sparing) = self;
+        let Self(max_lag, fixed, min_rows, sparing, both_ways) = self;
         let criterion = if sparing { LagRule::Schwarz } else { LagRule::Akaike };
-        Settings { max_lag, lag_rule: if fixed { LagRule::Fixed } else { criterion }, min_rows }
+        Settings {
+            max_lag,
+            lag_rule: if fixed { LagRule::Fixed } else { criterion },
+            min_rows,
+            both_ways,
+        }
     }
 }
 

@@ -42,6 +42,7 @@ struct Replicator<S: Simd> {
     /// A residual, and then zeros as far as its products reach.
     padded: Buffer<Lanes<S>>,
     rows: usize,
+    both_ways: bool,
     moments: Moments<S>,
     adf: Adf<S>,
     twin: SeriesTester<S>,
@@ -53,6 +54,7 @@ impl<S: Simd> Replicator<S> {
             simd,
             padded: Lanes::zeros(simd, rows + settings.max_lag + 2 * STEP + 10),
             rows,
+            both_ways: settings.both_ways,
             moments: Moments::new(simd, settings.max_lag + 1),
             adf: Adf::new(simd, rows, settings.max_lag, settings.lag_rule),
             twin: SeriesTester::new(simd, rows, settings),
@@ -98,7 +100,8 @@ impl<S: Simd> Replicator<S> {
         for i in 0..moments.head.len() {
             (moments.head[i], moments.tail[i]) = (u[i], u[rows - 1 - i]);
         }
-        Reading::of(&mut self.adf, moments, (rows as f64).spread(self.simd))
+        let forward = Reading::of(&mut self.adf, moments, (rows as f64).spread(self.simd));
+        if self.both_ways { forward.both_ways(&mut self.adf, moments) } else { forward }
     }
 }
 

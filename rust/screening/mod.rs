@@ -37,6 +37,9 @@ pub struct Settings {
     pub max_lag: usize,
     pub lag_rule: LagRule,
     pub min_rows: usize,
+    /// Whether a single series is also tested backwards in time, and the higher statistic kept
+    /// (Leybourne 1995).
+    pub both_ways: bool,
 }
 
 impl Settings {

@@ -252,6 +252,15 @@ impl<S: Simd> Reading<S> {
         Self { stat, lag: adf.lag, root: u.ar_coefficient(), zscore, smallest }
     }
 
+    /// With the higher of its statistic and that of the same series backwards, which has the same
+    /// sums and the other ends.
+    #[inline(always)]
+    pub fn both_ways(self, adf: &mut Adf<S>, u: &mut Moments<S>) -> Self {
+        std::mem::swap(&mut u.head, &mut u.tail);
+        let (stat, smallest) = adf.statistic(u, &[]);
+        Self { stat: self.stat.max(stat), smallest: self.smallest.min(smallest), ..self }
+    }
+
     /// Whether enough digits are left of sums whose terms were of this size.
     #[inline(always)]
     pub fn trusts(&self, lane: usize, size: f64) -> bool {

@@ -57,7 +57,8 @@ impl<S: Simd> SeriesTester<S> {
             for i in 0..u.head.len() {
                 (u.head[i], u.tail[i]) = (centred[i].spread(simd), centred[n - 1 - i].spread(simd));
             }
-            Reading::of(&mut self.adf, u, (n as f64).spread(simd))
+            let forward = Reading::of(&mut self.adf, u, (n as f64).spread(simd));
+            if self.settings.both_ways { forward.both_ways(&mut self.adf, u) } else { forward }
         });
         let (squares, found) = (u.sums[0].as_slice()[0], reading.completed(blank, 0));
         if squares <= floor {
@@ -66,7 +67,12 @@ impl<S: Simd> SeriesTester<S> {
         if reading.trusts(0, squares) {
             return found;
         }
-        let (stat, lag) = direct::adf(centred, self.settings.max_lag, self.settings.lag_rule);
+        let Settings { max_lag, lag_rule, both_ways, .. } = self.settings;
+        let (mut stat, lag) = direct::adf(centred, max_lag, lag_rule);
+        if both_ways && !stat.is_nan() {
+            centred.reverse();
+            stat = stat.max(direct::adf(centred, max_lag, lag_rule).0);
+        }
         Pair { stat: if stat.abs() < 1e7 { stat } else { f64::NAN }, lag: lag as u32, ..found }
     }
 

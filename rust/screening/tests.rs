@@ -34,7 +34,7 @@ fn every_pair_equals_the_plain_regression() {
     (0..ROWS).for_each(|t| values[t] = values[ROWS + t] + 1e-5 * values[t]);
     let panel = Panel { values: &values, rows: ROWS };
     for (max_lag, lag_rule) in [(0, LagRule::Fixed), (1, LagRule::Fixed), (8, LagRule::Akaike)] {
-        let settings = Settings { max_lag, lag_rule, min_rows: 30 };
+        let settings = Settings { max_lag, lag_rule, min_rows: 30, both_ways: false };
         let scale = Scale { max_lag, by_rows: &[[1.0, 0.0]; ROWS + 1] };
         for isa in Isa::available() {
             let run = |threads, top| {
@@ -70,7 +70,8 @@ fn every_basket_equals_the_plain_regression() {
     // This basket's quadratic forms lose their digits.
     (0..ROWS).for_each(|t| values[t] = values[ROWS + t] - values[5 * ROWS + t] + 1e-4 * values[t]);
     let panel = Panel { values: &values, rows: ROWS };
-    let settings = Settings { max_lag: 8, lag_rule: LagRule::Akaike, min_rows: 30 };
+    let settings =
+        Settings { max_lag: 8, lag_rule: LagRule::Akaike, min_rows: 30, both_ways: false };
     let bases: Vec<u32> = (1..19).flat_map(|member| [0, member]).collect();
     let search = Search { bases: &bases, size: 2, ascending: true, top: 999 };
     let column = |index: u32| DVector::from_column_slice(panel.series(index as usize));
@@ -92,7 +93,7 @@ fn a_replication_equals_the_plain_regression() {
     let source = Source::Gaussian { rows: ROWS - 1, series: 2, stride: 1 };
     let process = NullProcess { source, integrated: true };
     for (max_lag, lag_rule) in [(1, LagRule::Fixed), (8, LagRule::Akaike), (12, LagRule::Akaike)] {
-        let settings = Settings { max_lag, lag_rule, min_rows: 30 };
+        let settings = Settings { max_lag, lag_rule, min_rows: 30, both_ways: false };
         for isa in Isa::available() {
             let mut draws = [0.0; 11];
             Run::unwatched(isa, 2, |run| null_draws(&process, settings, 7, &mut draws, run));

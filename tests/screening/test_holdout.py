@@ -95,6 +95,10 @@ def adf_with_one_lag(levels):
     return correlation * np.sqrt((len(y) - 3) / (1 - correlation**2))
 
 
+def higher_adf_with_one_lag(levels):
+    return np.maximum(adf_with_one_lag(levels), adf_with_one_lag(levels[::-1]))
+
+
 def test_the_search_never_sees_the_holdout(logs):
     logs.iloc[:100, 3] = logs.iloc[800:810, 4] = logs.iloc[700:, 8] = np.nan
     result, past = ci.screen_pairs(logs, 1, holdout=250), ci.screen_pairs(logs[:750], 1)
@@ -104,14 +108,14 @@ def test_the_search_never_sees_the_holdout(logs):
     )
     assert_frame_equal(ci.screen_pairs(logs, 1, holdout="25%", top=7).table, result.table[:7])
     assert result.table["confirmed"][0]
-    draws = adf_with_one_lag(walks(np.random.default_rng(3), 250, 20_000))
+    draws = higher_adf_with_one_lag(walks(np.random.default_rng(3), 250, 20_000))
     for row in result.table.itertuples():
         spread = logs[row.y] - row.intercept - row.hedge_ratio * logs[row.x]
         assert row.zscore == pytest.approx(spread.dropna().iloc[-1] / spread[:750].std())
         if "s8" in (row.y, row.x):
             assert np.isnan(row.holdout_p_value) and not row.confirmed
         elif row.holdout_p_value > 0.1:
-            expected = np.mean(draws <= adf_with_one_lag(spread[750:].dropna().to_numpy()))
+            expected = np.mean(draws <= higher_adf_with_one_lag(spread[750:].dropna().to_numpy()))
             assert abs(row.holdout_p_value - expected) < margin(0.5, len(draws), 200_000)
     result.plot().draw_without_rendering()
 

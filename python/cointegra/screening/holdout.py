@@ -31,9 +31,9 @@ class Holdout(NamedTuple):
 
 def _held_settings(settings: LagSettings, rows: int) -> LagSettings:
     """Spurious lags cost a short holdout its power, and the bootstrap copies the dynamics that
-    BIC misses."""
+    BIC misses. Testing both ways in time (Leybourne 1995) adds power, at no cost in level."""
     max_lag = settings.max_lag if settings.fixed else min(settings.max_lag, rows // 10)
-    return LagSettings(max_lag, settings.fixed, max(_FEWEST_ROWS, 2 * max_lag + 10), True)
+    return LagSettings(max_lag, settings.fixed, max(_FEWEST_ROWS, 2 * max_lag + 10), True, True)
 
 
 def held_rows(holdout: object, rows: int, settings: LagSettings) -> int:
@@ -65,7 +65,7 @@ def level_after(misses: int, sig_level: float) -> float:
 def _spoiled(spreads: Spreads, faults: tuple[Fault, ...]) -> NDArray[np.bool_]:
     """A tick or a jump in the holdout would pass for mean reversion."""
     faulty = [fault.series for fault in faults if not fault.kept]
-    return np.isin(spreads.members, faulty).any(axis=1)
+    return np.asarray(np.isin(spreads.members, faulty).any(axis=1))
 
 
 def confirm_on_holdout(

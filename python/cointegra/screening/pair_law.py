@@ -44,6 +44,8 @@ class LagSettings(NamedTuple):
     min_rows: int
     # Whether BIC chooses in place of AIC.
     sparing: bool = False
+    # Whether a single series gets the higher of its statistics forwards and backwards in time.
+    both_ways: bool = False
 
     @classmethod
     def checked(cls, lags: object, max_lags: object, min_rows: object) -> LagSettings:
