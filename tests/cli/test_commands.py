@@ -5,6 +5,7 @@ import shlex
 
 import cointegra as ci
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from cointegra.cli import build_parser, main
@@ -19,7 +20,7 @@ def run(tmp_path, monkeypatch, capsys):
         printed = capsys.readouterr()
         return printed.err if status else printed.out
 
-    for name in ("danish", "us_macro"):
+    for name in ("danish", "us_macro", "grunfeld"):
         run(f"dataset {name} -o {name}.csv")
     return run
 
@@ -95,6 +96,10 @@ def test_breaks_frequencies_and_simulate_equal_the_api(run):
     assert list(map(float, pd.read_csv("table.csv", dtype=str)["value"])) == list(expected["value"])
 
 
+def firms():
+    return ci.load_dataset("grunfeld")
+
+
 NEWER = {
     "unit-root danish.csv --test kpss --trend ct": lambda d: ci.unit_root(d, "kpss", "ct"),
     "engle-granger danish.csv --y lrm --x lry ibo --lags 1": lambda d: ci.coint_engle_granger(
@@ -110,6 +115,36 @@ NEWER = {
     "forecast danish.csv --k 2 --rank 1 --steps 3 --plot a.pdf": lambda d: ci.johansen(
         d, 2, rank=1
     ).forecast(3),
+    "known-relation danish.csv --weights ibo=1 ide=-1 --n-boot 19": lambda d: (
+        ci.coint_known_relation(d[["ibo", "ide"]], [1, -1], n_boot=19)
+    ),
+    "long-run danish.csv --y lrm --x lry --method fmols --n-boot 19": lambda d: (
+        ci.long_run_regression(d["lrm"], d["lry"], "fmols", n_boot=19)
+    ),
+    "baskets danish.csv --target lrm --holdout 20 --n-boot 19": lambda d: ci.screen_baskets(
+        d, "lrm", holdout=20, n_boot=19
+    ),
+    "responses danish.csv --k 2 --rank 1 --steps 3 --n-boot 19": lambda d: ci.johansen(
+        d, 2, rank=1
+    ).impulse_responses(3, True, n_boot=0),
+    "breaks danish.csv --y lrm --x lry --maki --breaks 1 --max-lags 1 --n-boot 19": lambda d: (
+        ci.coint_maki(d["lrm"], d["lry"], 1, max_lags=1, n_boot=19)
+    ),
+    "panel grunfeld.csv --only dependence --differences": lambda _: ci.cross_dependence(
+        firms(), differences=True
+    ),
+    "panel grunfeld.csv --only unit-root --test ips --n-boot 19": lambda _: ci.panel_unit_root(
+        firms(), "ips", n_boot=19
+    ),
+    "panel grunfeld.csv --only cointegration --y invest --n-boot 19": lambda _: ci.coint_panel(
+        firms(), "invest", n_boot=19
+    ),
+    "panel grunfeld.csv --only long-run --y invest --order 2 1 --initial 0.1,0.1": lambda _: (
+        ci.panel_long_run(firms(), "invest", order=(2, 1), initial=[0.1, 0.1])
+    ),
+    "panel grunfeld.csv --only causality --y invest --x value --n-boot 19": lambda _: (
+        ci.panel_causality(firms(), "value", "invest", n_boot=19)
+    ),
 }
 
 
@@ -121,6 +156,41 @@ def test_each_command_equals_its_call_in_every_format(run, command, tmp_path):
     assert r"\toprule" in run(f"{command} --format latex")
     assert "<table" in run(f"{command} --format html")
     assert len([*tmp_path.glob("a.*")]) == ("--plot" in command)
+
+
+def test_a_panel_s_report_lists_its_faulty_units_and_keeps_names_as_text(run, tmp_path):
+    rows = np.log(firms()).rename({"IBM": "=1+1"}, level=0).drop(("US Steel", 1940))
+    rows.loc["Goodyear", "capital"] = 1.0
+    rows.rename(columns={"value": "=2+2"}).to_csv("a.csv")
+    run("panel a.csv --y invest --n-boot 19 -o a.xlsx")
+    cells = [c for sheet in openpyxl.load_workbook("a.xlsx") for row in sheet for c in row]
+    texts = [cell.value for cell in cells if cell.data_type == "s"]
+    assert {cell.data_type for cell in cells} == {"n", "s"} and {"=1+1", "=2+2"} <= set(texts)
+    assert "'US Steel' (a hole at 1940), 'Goodyear' ('capital' is constant)" in " ".join(texts)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "rank",
+        "report",
+        "unit-root",
+        "engle-granger --y lrm",
+        "known-relation --weights 1 -1 1",
+        "ardl --y lrm",
+        "long-run --y lrm",
+        "breaks --y lrm",
+        "breaks --y lrm --maki",
+        "forecast",
+        "responses",
+    ],
+)
+def test_too_few_rows_names_the_short_series(run, command):
+    data = ci.load_dataset("danish")[["lrm", "lry", "ibo"]]
+    data.assign(ibo=data["ibo"][-3:]).to_csv("short.csv")
+    name, _, flags = command.partition(" ")
+    error = run(f"{name} short.csv {flags}", status=2).splitlines()[-1]
+    assert "too few rows" in error and "'ibo' starts at" in error and "--exclude ibo" in error
 
 
 def test_a_forecast_reads_and_logs_its_future(run, tmp_path):
@@ -199,6 +269,10 @@ def test_a_report_on_one_short_series_says_what_it_left_out(run):
         ("breaks danish.csv --y lrm --x lrm", "not 'lrm' itself"),
         ("frequencies danish.csv --n-max 40", "half the length"),
         ("report danish.csv --model 9", "unknown model"),
+        ("panel grunfeld.csv --y invest --units IBM", "use `cointegra report`"),
+        ("panel grunfeld.csv --y invest --order 1 x", "--order takes whole numbers"),
+        ("responses danish.csv --k 1 --rank 1 --shocks unit --shares", "--shocks cholesky"),
+        ("responses danish.csv --k 1 --rank 1 --long-run-zeros ibo:ide", "--long-run-zeros"),
         ("simulate --runs 1,00", "--runs"),
         ("simulate --dim 5000", "from 1 to 100"),
     ],

@@ -12,6 +12,7 @@ import openpyxl
 import pytest
 from cointegra.document.content import fixed
 from cointegra.document.report import Picture
+from cointegra.document.result import Result
 
 NAMES = ["<script>alert(1)</script>", r"R&D_% \x{#}~^$", "[bold]é β", "=1+1"]
 KINDS = [
@@ -36,6 +37,22 @@ KINDS = [
     "responses",
     "shares",
     "causality",
+    "Maki",
+    "known relation",
+    "baskets",
+    "restricted system",
+    "structural",
+    "common trends",
+    "price discovery",
+    "asymmetric bounds",
+    "ARDL diagnostics",
+    "stability",
+    "multipliers",
+    "dependence",
+    "panel unit root",
+    "panel cointegration",
+    "panel long run",
+    "panel causality",
 ]
 
 
@@ -49,6 +66,12 @@ def results(tmp_path_factory):
 def every_kind():
     data = ci.load_dataset("danish").drop(columns="lpy").set_axis(NAMES, axis=1)
     fit, y, x = ci.johansen(data, 2, "LNR", rank=2), data[NAMES[0]], data[NAMES[1:]]
+    pair, bounds = (
+        ci.johansen(data[NAMES[:2]], 2, 1, rank=1),
+        ci.ardl_bounds(y, x, inference="bounds"),
+    )
+    firms = np.log(ci.load_dataset("grunfeld")).set_axis(NAMES[:3], axis=1)
+    firms = firms.rename({"IBM": NAMES[3], "Chrysler": NAMES[2], "Goodyear": "<b>"}, level=0)
     made = [
         fit,
         ci.johansen(data, 2, inference="wild", n_boot=19, rank=4),
@@ -63,7 +86,7 @@ def every_kind():
         ci.analyze(data, n_boot=19),
         ci.unit_root(data, n_boot=19),
         ci.coint_engle_granger(y, x, n_sims=19),
-        ci.ardl_bounds(y, x, inference="bounds"),
+        bounds,
         ci.long_run_regression(y, x),
         ci.screen_pairs(data, 1),
         ci.rolling_rank(data, 45, 1, n_boot=19),
@@ -71,8 +94,37 @@ def every_kind():
         fit.impulse_responses(3, n_boot=19),
         fit.variance_decomposition(3),
         fit.granger_causality(0, [1, 2]),
+        ci.coint_maki(y, x, 1, max_lags=1, n_boot=19),
+        ci.coint_known_relation(data, [1, -1, 5, -4], n_boot=19),
+        ci.screen_baskets(data, NAMES[0], holdout=20, n_boot=19),
+        pair.restrict(alpha=[[NAMES[1]]]),
+        pair.structural(long_run=[[np.nan, 0], [np.nan, 0]]),
+        fit.common_trends(),
+        pair.price_discovery(),
+        ci.ardl_bounds(y, x[NAMES[2:]], 1, asymmetric=NAMES[2], n_boot=19),
+        bounds.diagnostics(),
+        bounds.stability(),
+        bounds.multipliers(),
+        ci.cross_dependence(firms),
+        ci.panel_unit_root(firms, n_boot=19),
+        ci.coint_panel(firms, NAMES[0], n_boot=19),
+        ci.panel_long_run(firms, NAMES[0]),
+        ci.panel_causality(firms, NAMES[2], NAMES[0], n_boot=19),
     ]
-    return dict(zip(KINDS, made))
+    return dict(zip(KINDS, made, strict=True))
+
+
+def kinds_of(parent):
+    for child in parent.__subclasses__():
+        yield child
+        yield from kinds_of(child)
+
+
+def test_every_class_of_result_is_among_the_kinds(results):
+    for name in ci.__all__:
+        getattr(ci, name)
+    ours = {kind for kind in kinds_of(Result) if kind.__module__.startswith("cointegra.")}
+    assert not {kind for kind in ours if not any(isinstance(r, kind) for r in results.values())}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -109,10 +109,53 @@ def test_gaps_and_duplicates_name_their_units():
     text = ROWS.drop([5, 70]).to_csv(index=False)
     with pytest.raises(ci.InputError, match=r"'Austria': 1995.*exclude=\['Austria', 'Chile']"):
         ci.read_panel(source(text))
+    with pytest.raises(ci.InputError, match=r"2 units remain with exclude=\['Austria']"):
+        ci.read_panel(source(ROWS.drop(5).to_csv(index=False)), gaps="error")
     assert len(ci.read_panel(source(text), exclude=["Austria", "Chile"])) == 30
     assert len(ci.read_panel(source(text), gaps="drop")) == 88
     with pytest.raises(ci.InputError, match=r"rows 42 and 92 .* 'Belgium'"):
         ci.read_panel(source(pd.concat([ROWS, ROWS[40:41]]).to_csv(index=False)))
+
+
+def test_a_unit_with_a_hole_is_announced_and_the_tests_list_it():
+    found = ci.read_panel(source(ROWS.drop(5).to_csv(index=False)))
+    assert found.to_numpy().tolist() == np.delete(VALUES, 5, axis=0).tolist()
+    assert "1 unit with a hole (Austria)" in found.attrs["notices"][0]
+    assert ci.panel_long_run(found, "cons", method="mg").left_out == {"Austria": "a hole at 1995"}
+
+
+def test_a_difference_never_spans_a_hole(tmp_path):
+    ROWS.drop(1).to_csv(tmp_path / "a.csv", index=False)
+    add_data(parser := Parser(), panel=True)
+    found = DataFile(parser.parse_args([str(tmp_path / "a.csv"), "--diff"])).read_panel(None)
+    assert found.loc["Austria"].to_numpy().tolist() == np.diff(VALUES[2:30], axis=0).tolist()
+
+
+@pytest.mark.parametrize("units", [list(CODES), [7, 12, 31]])
+def test_merged_cells_name_the_unit_of_the_rows_below(units):
+    file = io.BytesIO()
+    PANEL.rename(dict(zip(CODES, units)), level=0).to_excel(file)
+    found = ci.read_panel(io.BytesIO(file.getvalue()))
+    assert found.index.get_level_values(0).tolist() == np.repeat(units, 30).tolist()
+    assert found.to_numpy().tolist() == VALUES.tolist()
+    assert "blank in column 'country'" in found.attrs["notices"][0]
+
+
+def test_fiscal_years_date_firms_whose_years_end_in_different_months():
+    ends = ROWS["year"] * 10_000 + np.repeat([1231, 630, 331], 30)
+    rows = ROWS.rename(columns={"country": "tic", "year": "fyear"})
+    rows.insert(1, "datadate", ends)
+    found = ci.read_panel(source(rows.to_csv(index=False)))
+    assert found.to_numpy().tolist() == VALUES.tolist()
+    assert found.loc["Chile"].index.year.tolist() == list(YEARS)
+
+
+def test_the_advice_for_periods_that_are_no_dates_works():
+    text = ROWS.assign(year="wave " + ROWS["year"].astype(str) + "b").to_csv(index=False)
+    with pytest.raises(ci.InputError, match="time='none' and name the units with unit="):
+        ci.read_panel(source(text), time="year")
+    found = ci.read_panel(source(text), time="none", unit="country")
+    assert found.to_numpy().tolist() == VALUES.tolist()
 
 
 def test_stata_s_labels_name_units_and_variables():

@@ -114,8 +114,6 @@ class DataFile:
         choices = self._choices(columns)
         choices.gaps = "keep" if ragged else choices.gaps
         frame, self._selection = read_series(self._source(), choices)
-        if "shortened" in frame.attrs:
-            self.arguments.shortened = frame.attrs["shortened"]
         return self._differenced(self._logged(frame, unlogged, ragged), unlogged)
 
     def read_panel(
@@ -202,9 +200,11 @@ class DataFile:
         chosen = self._affected(frame, self.arguments.diff, spared)
         values, index = frame.to_numpy(copy=True), frame.index
         values[1:, chosen] = np.diff(values[:, chosen], axis=0)
-        # Each unit of a panel loses its own first row.
-        units = index.codes[0] if isinstance(index, pd.MultiIndex) else np.zeros(len(index))
-        follows = np.diff(units, prepend=-1) == 0
+        follows = np.arange(len(index)) > 0
+        if isinstance(index, pd.MultiIndex):
+            # Each unit loses its own first row, and the row after a hole.
+            units, periods = index.codes
+            follows[1:] = (np.diff(units) == 0) & (np.diff(periods) == 1)
         names = "every series" if chosen.all() else listing(frame.columns[chosen], 10)
         self._announce(frame, f"took first differences of {names}, which costs the first row")
         numbered = isinstance(index, pd.RangeIndex)

@@ -18,7 +18,10 @@ _KEYWORDS = (
     "window|x|y"
 )
 _COMPOUNDS = "|".join(word for word in _KEYWORDS.split("|") if "_" in word)
+# Arguments of the structural model, whose flags have other names.
+_ZEROS = {"short_run": "--short-run-zeros", "long_run": "--long-run-zeros"}
 _COMMANDS = {
+    "analyze": "report",
     "ardl_bounds": "ardl",
     "coint_gregory_hansen": "breaks --breaks 1",
     "coint_hatemi_j": "breaks",
@@ -34,6 +37,8 @@ _ADVICE = re.compile(
     # Quoted names and file paths are the user's own text.
     r"(?<!\w)'[^']*'(?!\w)|\S*[/\\]\S*"
     rf"|`(?P<function>{'|'.join(_COMMANDS)})`"
+    rf"|(?<![\w-])(?P<zeros>{'|'.join(_ZEROS)})\b(?!\.\w)"
+    r'|(?P<shocks>\borthogonal=True or "generalized")'
     r"|\bdayfirst=(?P<dayfirst>True|False)"
     rf"""|(?<![\w-])(?P<keyword>{_KEYWORDS})=(?P<value>"[^"]*"|'[^']*'|\[(?:'[^']*'|"[^"]*"|[^]])*]|[\w-]*)"""
     rf"|(?:^|(?<=^error: ))(?P<subject>{_KEYWORDS})(?=:| must| needs?| may| \()"
@@ -44,6 +49,10 @@ _ADVICE = re.compile(
 def _flag(match: re.Match[str]) -> str:
     if match["function"]:
         return f"`cointegra {_COMMANDS[match['function']]}`"
+    if match["zeros"]:
+        return _ZEROS[match["zeros"]]
+    if match["shocks"]:
+        return "--shocks cholesky or generalized"
     if match["dayfirst"]:
         return "--dayfirst" if match["dayfirst"] == "True" else "--monthfirst"
     keyword, value = match["keyword"] or match["subject"] or match["compound"], match["value"] or ""

@@ -22,7 +22,7 @@ from ..panel.long_run_results import METHODS
 from ..panel.replications import TRENDS
 from ..panel.sequence import Plan
 from ..panel.unit_roots import TESTS, RootOptions, panel_unit_root
-from .arguments import Arguments, Parser, add_engine, add_list, count, engine_keywords
+from .arguments import Arguments, Parser, add_engine, add_list, count, engine_keywords, split_list
 from .data import DataFile, add_data
 from .output import add_output, destination, emit_report, emit_result
 
@@ -48,8 +48,12 @@ def _counts(text: str) -> int | tuple[int, ...]:
     return numbers[0] if len(numbers) == 1 else numbers
 
 
-def _numbers(text: str) -> list[float]:
-    return [*map(float, text.split(","))]
+def _numbers(flag: str, words: list[str], kind: type[int] | type[float]) -> tuple[float, ...]:
+    try:
+        return tuple(map(kind, split_list(words)))
+    except ValueError:
+        what = "whole numbers" if kind is int else "numbers"
+        raise InputError(f"{flag} takes {what}, not {' '.join(words)!r}") from None
 
 
 def configure(parser: Parser) -> None:
@@ -72,8 +76,8 @@ def configure(parser: Parser) -> None:
     add("--fdr", metavar="RATE", help="the false-discovery rate among units (default: 0.05)")
     add = parser.add_argument_group("estimates").add_argument
     add("--method", choices=METHODS, type=str.lower, help="default: as the diagnostics advise")
-    add("--order", type=_counts, metavar="P,Q", help="the lags of y and of x (default: 1,1)")
-    add("--initial", type=_numbers, metavar="A,B", help="for pmg, the slopes to start from")
+    add("--order", nargs="+", metavar="LAGS", help="of y and of x (default: 1 1)")
+    add("--initial", nargs="+", metavar="SLOPE", help="for pmg, the slopes to start from")
     add("--mean-lags", type=int, metavar="P", help="for cs_ardl, the lags of the units' means")
     add("--level", help="of the intervals (default: 0.95)")
     add_engine(parser)
@@ -84,6 +88,11 @@ def _options(arguments: Arguments) -> dict[str, Any]:
     """Those that were given. One that the step would not use is refused."""
     names = f"{_TEST_OPTIONS} {_OTHER_OPTIONS}".split()
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    if "order" in given:
+        order = _numbers("--order", given["order"], int)
+        given["order"] = order[0] if len(order) == 1 else order
+    if "initial" in given:
+        given["initial"] = list(_numbers("--initial", given["initial"], float))
     known = set(names) - {"differences"}
     if arguments.only:
         known = set(inspect.signature(_STEPS[arguments.only]).parameters)

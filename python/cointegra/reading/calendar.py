@@ -74,6 +74,12 @@ def _clock_readings(column: RawColumn, named: bool) -> pd.DatetimeIndex | None:
     return long_numbers(values, named or bool(CLOCK_NAME.fullmatch(column.name)))
 
 
+def _is_second_date(column: RawColumn) -> bool:
+    """Such as Compustat's datadate, 20011231, beside the fiscal year."""
+    values = column.whole_numbers if column.name.lower().endswith("date") else None
+    return values is not None and values.min() > 1e7 and long_numbers(values, True) is not None
+
+
 def finest_rows(columns: list[RawColumn], notices: list[str]) -> Positions | None:
     """Where one column stacks years, quarters and months: the rows of the finest."""
     column = next((column for column in columns if column.mostly(Kind.DATE)), columns[0])
@@ -280,6 +286,7 @@ def find_calendar(
             or column.mostly(Kind.DATE)
             or _clock_readings(column, False) is not None
             or is_rounded(column)
+            or (stamps is not None and _is_second_date(column))
             or (stamps is not None and mirrors(column, stamps.dates))
         )
         if counts or timely:

@@ -24,7 +24,9 @@ Labels: TypeAlias = tuple[tuple[str, str], ...]
 OWN_NAME = ""
 VALUE_NAME = re.compile(r"(obs(ervation)?[ _.]?)?(values?|valor|valeur|valore|wert)", re.IGNORECASE)
 MAX_CELLS = 10_000_000
-YEAR_NAME = re.compile(r"years?|yr|jahr|ann[ée]e|a[ñn]o|anno|år", re.IGNORECASE)
+YEAR_NAME = re.compile(
+    r"(f|fiscal[ _.]?|calendar[ _.]?)?year|years|yr|jahr|ann[ée]e|a[ñn]o|anno|år", re.IGNORECASE
+)
 DAY_NAME = re.compile(r"d|day|tag|jour", re.IGNORECASE)
 DATE_NAME = re.compile(
     r"<?((\w+[ _.])?date([ _.]\w+)?|dates|datum|fecha|time(stamp|[ _]period)?|datetime|period|"

@@ -24,6 +24,8 @@ _IDENTIFIER = re.compile(
 )
 # A series may change its ticker or its name a few times.
 _MOST_RENAMINGS = 3
+# Merged labels stand in the first columns.
+_MOST_MERGED = 3
 
 
 def _codes(column: RawColumn) -> Positions:
@@ -91,6 +93,14 @@ def _keys(columns: list[RawColumn], times: Positions, unit: object) -> list[RawC
     return None
 
 
+def _filled_down(column: RawColumn) -> RawColumn:
+    """Merged cells and pivot tables name each unit on its first row only."""
+    written = column.kinds > (Kind.EMPTY if column.cells.dtype == object else Kind.MISSING)
+    if not written[0] or 2 * written.sum() > len(written):
+        return column
+    return replace(column.take(np.flatnonzero(written)[written.cumsum() - 1]), rows=column.rows)
+
+
 def _spelled_alike(
     key: RawColumn, others: list[RawColumn], times: Positions, notices: list[str]
 ) -> RawColumn:
@@ -147,8 +157,18 @@ def from_long_form(
 ) -> list[RawColumn] | None:
     """A column for each series. `times` counts each row's period from zero, in time order."""
     periods = int(times.max()) + 1
-    if len(times) < 1.2 * periods or not (keys := _keys(columns, times, choices.unit)):
+    if len(times) < 1.2 * periods:
         return None
+    if not (keys := _keys(columns, times, choices.unit)):
+        filled = [*map(_filled_down, columns[:_MOST_MERGED])]
+        changed = [new for new, old in zip(filled, columns) if new is not old]
+        if not (changed and (keys := _keys(filled + columns[_MOST_MERGED:], times, choices.unit))):
+            return None
+        # A sparse column of measurements keeps its blanks.
+        labelled = [c for c in changed if c.mostly(Kind.TEXT) or any(c is key for key in keys)]
+        by_position = {column.position: column for column in labelled}
+        columns = [by_position.get(column.position, column) for column in columns]
+        notices += [f"took each blank in {c.label} to repeat the label above it" for c in labelled]
     rest = [column for column in columns if not any(column is key for key in keys)]
     for i, key in enumerate(keys):
         keys[i] = _spelled_alike(key, keys[:i] + keys[i + 1 :], times, notices)

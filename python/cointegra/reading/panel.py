@@ -41,6 +41,21 @@ def _by_unit(
     return samples
 
 
+def _holes(faults: dict[str, InputError], others: int, gaps: str | None) -> str:
+    """The notice of units with a hole. They stay, so that each result can list them as left out."""
+    unit = next(iter(faults))
+    if gaps is None and others >= 2:
+        return (
+            f"the panel tests leave out {counted(len(faults), 'unit')} with a hole "
+            f"({listing(faults, 10)}); in {unit!r}, {faults[unit]}"
+        )
+    exclusion = f"{counted(others, 'unit')} remain with exclude={list(faults)!r}; or "
+    raise InputError(
+        f"unit {unit!r}: {faults[unit]}; {exclusion * bool(others)}fill the gaps, choose "
+        "start= and end=, or drop such rows with gaps='drop'"
+    )
+
+
 def _rows_by_unit(
     samples: dict[str, Sample], gaps: str | None, notices: list[str]
 ) -> dict[str, Positions]:
@@ -58,7 +73,7 @@ def _rows_by_unit(
                     observed if gaps == "keep" else complete_rows(sample, gaps, [], False).rows
                 )
             except InputError as error:
-                faults[unit] = error
+                faults[unit], kept[unit] = error, np.flatnonzero(~absent.any(axis=1))
                 continue
             if len(kept[unit]) == len(observed):
                 continue
@@ -66,12 +81,7 @@ def _rows_by_unit(
         lacks = np.asarray(absent[observed].any(axis=0))
         lacking |= {column.name: None for column, gap in zip(sample.columns, lacks) if gap}
     if faults:
-        unit, others = next(iter(faults)), len(kept)
-        exclusion = f"{counted(others, 'unit')} remain with exclude={list(faults)!r}; or "
-        raise InputError(
-            f"unit {unit!r}: {faults[unit]}; {exclusion * bool(others)}fill the gaps, choose "
-            "start= and end=, or drop such rows with gaps='drop'"
-        )
+        notices.append(_holes(faults, len(kept) - len(faults), gaps))
     cause = f"; values are missing in {listing(map(repr, lacking), 10)}" * bool(lacking)
     if not kept:
         raise InputError(f"no unit has a complete row{cause}; choose columns= or exclude=")
@@ -143,7 +153,8 @@ def read_panel(
 
     The file may have a row for each unit and period, a row for each value, time across its
     columns, or a column for each series. Each unit is trimmed to its own complete rows, so the
-    panel may be unbalanced.
+    panel may be unbalanced. A unit with a hole gets a notice, unless `gaps` is given, and the panel
+    tests leave it out.
 
     Parameters
     ----------

@@ -68,7 +68,10 @@ def read_with(
         frame = finish(sample, selection, notices)
     except InputError as error:
         panel = [f". Besides, {notice}" for notice in notices if "`read_panel`" in notice]
-        raise InputError(f"{name}: {error}{''.join(panel)}") from None
+        fault = str(error)
+        if choices.as_panel:
+            fault = fault.replace("date_column='none'", "time='none' and name the units with unit=")
+        raise InputError(f"{name}: {fault}{''.join(panel)}") from None
     if choices.gaps in ("drop", "keep"):
         frame.attrs["gaps"] = choices.gaps
     frame.attrs["notices"] = list(dict.fromkeys(notices))
