@@ -121,8 +121,8 @@ NEWER = {
     "long-run danish.csv --y lrm --x lry --method fmols --n-boot 19": lambda d: (
         ci.long_run_regression(d["lrm"], d["lry"], "fmols", n_boot=19)
     ),
-    "baskets danish.csv --target lrm --holdout 20 --n-boot 19": lambda d: ci.screen_baskets(
-        d, "lrm", holdout=20, n_boot=19
+    "baskets danish.csv --target lrm --holdout 20 --n-boot 99": lambda d: ci.screen_baskets(
+        d, "lrm", holdout=20, n_boot=99
     ),
     "responses danish.csv --k 2 --rank 1 --steps 3 --n-boot 19": lambda d: ci.johansen(
         d, 2, rank=1
