@@ -112,7 +112,7 @@ NEWER = {
     "rolling danish.csv --columns ibo ide --window 40 --k 1 --model 1 --plot a.svg": lambda d: (
         ci.rolling_rank(d[["ibo", "ide"]], 40, 1, 1)
     ),
-    "forecast danish.csv --k 2 --rank 1 --steps 3 --plot a.pdf": lambda d: ci.johansen(
+    "forecast danish.csv --k 2 --rank 1 --seasons 1 --steps 3 --plot a.pdf": lambda d: ci.johansen(
         d, 2, rank=1
     ).forecast(3),
     "known-relation danish.csv --weights ibo=1 ide=-1 --n-boot 19": lambda d: (
@@ -124,7 +124,7 @@ NEWER = {
     "baskets danish.csv --target lrm --holdout 20 --n-boot 99": lambda d: ci.screen_baskets(
         d, "lrm", holdout=20, n_boot=99
     ),
-    "responses danish.csv --k 2 --rank 1 --steps 3 --n-boot 19": lambda d: ci.johansen(
+    "responses danish.csv --k 2 --rank 1 --seasons 1 --steps 3 --n-boot 19": lambda d: ci.johansen(
         d, 2, rank=1
     ).impulse_responses(3, True, n_boot=0),
     "breaks danish.csv --y lrm --x lry --maki --breaks 1 --max-lags 1 --n-boot 19": lambda d: (

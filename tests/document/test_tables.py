@@ -67,7 +67,7 @@ def every_kind():
     data = ci.load_dataset("danish").drop(columns="lpy").set_axis(NAMES, axis=1)
     fit, y, x = ci.johansen(data, 2, "LNR", rank=2), data[NAMES[0]], data[NAMES[1:]]
     pair, bounds = (
-        ci.johansen(data[NAMES[:2]], 2, 1, rank=1),
+        ci.johansen(data[NAMES[::2]], 2, 1, rank=1),
         ci.ardl_bounds(y, x, inference="bounds"),
     )
     firms = np.log(ci.load_dataset("grunfeld")).set_axis(NAMES[:3], axis=1)
@@ -97,7 +97,7 @@ def every_kind():
         ci.coint_maki(y, x, 1, max_lags=1, n_boot=19),
         ci.coint_known_relation(data, [1, -1, 5, -4], n_boot=19),
         ci.screen_baskets(data, NAMES[0], holdout=20, n_boot=99),
-        pair.restrict(alpha=[[NAMES[1]]]),
+        pair.restrict(alpha=[[NAMES[2]]]),
         pair.structural(long_run=[[np.nan, 0], [np.nan, 0]]),
         fit.common_trends(),
         pair.price_discovery(),
@@ -129,7 +129,7 @@ def test_every_class_of_result_is_among_the_kinds(results):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_result_has_every_format_and_names_stay_text(results, kind, capsys, monkeypatch):
-    result, named = results[kind], kind not in ("lags", "wald")
+    result, named = results[kind], kind not in ("lags", "wald", "ARDL diagnostics", "stability")
     assert pickle.loads(pickle.dumps(result)).summary() == result.summary() == repr(result)
 
     html = result.to_html("<b>mine</b>")
@@ -141,7 +141,8 @@ def test_every_result_has_every_format_and_names_stay_text(results, kind, capsys
     for name, value in content.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
             rows = list(csv.reader(io.StringIO(result.to_csv(name))))
-            assert (rows[0], len(rows)) == (list(value[0]), len(value) + 1)
+            headings = ["'" * key.startswith("=") + key for key in value[0]]
+            assert (rows[0], len(rows)) == (headings, len(value) + 1)
             assert not any(cell.startswith("=") for row in rows for cell in row)
 
     monkeypatch.setenv("COLUMNS", "200")

@@ -158,6 +158,15 @@ def test_the_advice_for_periods_that_are_no_dates_works():
     assert found.to_numpy().tolist() == VALUES.tolist()
 
 
+def test_flags_in_many_series_get_one_notice():
+    found = ci.read_panel(
+        source(LAYOUTS["packed labels"].replace("\n", " p\n").replace(" p", "", 1))
+    )
+    assert found.to_numpy().tolist() == VALUES.tolist()
+    flags = [notice for notice in found.attrs["notices"] if "flags" in notice]
+    assert flags == ["ignored the flags after some values of 5 series"]
+
+
 def test_stata_s_labels_name_units_and_variables():
     rows, file = ROWS.astype({"country": "category"}), io.BytesIO()
     rows.to_stata(file, write_index=False, variable_labels={"gdp": "Real output"})

@@ -11,6 +11,9 @@ from ..base.errors import InputError
 from .cells import MONTHS, NUMBER, PLAIN_NUMBER, SCALES, Cell, Kind, as_text, match_date
 from .columns import RawColumn, RawTable
 
+_FLAGS = "ignored the flags after"
+_MOST_FLAG_NOTICES = 3
+
 
 def _convention(decimal: str, thousands: str) -> re.Pattern[str]:
     western = rf"[1-9]\d{{0,2}}(?:[{thousands}'’ ]\d{{3}})+"
@@ -166,7 +169,7 @@ def parse_numbers(
         notices.append(f"read the suffixes in {column.label} as multiples, so 1.5K is 1500")
     _note_day_numbers(values, column, notices)
     if flagged:
-        notices.append(f"ignored the flags after {flagged} of the values in {column.label}")
+        notices.append(f"{_FLAGS} {flagged} of the values in {column.label}")
     if len(percents) == 2:
         raise InputError(
             f"{column.label} has a per cent sign in row {column.rows[percents[True]]} and none in "
@@ -179,3 +182,11 @@ def parse_numbers(
             f"row {column.rows[np.isinf(values).argmax()]}, {column.label} is infinite; correct it"
         )
     return values
+
+
+def merge_flag_notices(notices: list[str]) -> None:
+    """A table from Eurostat has provisional values in hundreds of series."""
+    flagged = sum(notice.startswith(_FLAGS) for notice in notices)
+    if flagged > _MOST_FLAG_NOTICES:
+        notices[:] = [notice for notice in notices if not notice.startswith(_FLAGS)]
+        notices.append(f"{_FLAGS} some values of {flagged:,} series")

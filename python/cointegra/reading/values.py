@@ -12,7 +12,7 @@ from ..base.checks import Floats
 from ..base.errors import InputError, warn
 from .columns import RawColumn, RawTable
 from .completeness import Sample, refuse_sentinel
-from .numbers import decimal_marks, parse_numbers
+from .numbers import decimal_marks, merge_flag_notices, parse_numbers
 from .options import Choices
 from .periods import rows_between
 from .reshape import from_stubs
@@ -53,6 +53,7 @@ def _sample(table: RawTable, choices: Choices, notices: list[str]) -> tuple[Samp
         return values
 
     values = np.array([*map(numbers, columns)]).T
+    merge_flag_notices(notices)
     counts = np.arange(rows.start, rows.stop) + 1 if periods is None else periods[rows]
     return Sample(values, columns, None if stamps is None else stamps.take(rows), counts), selection
 
