@@ -63,6 +63,19 @@ def test_the_forecast_equals_that_of_statsmodels(danish, case, trend):
     assert_allclose(found.std_errors.iloc[0], plain.get_prediction(row[None]).se_obs, rtol=1e-6)
 
 
+@pytest.mark.parametrize("order", [(1, 0, 0, 0), (1, 2, 0, 1), (2, 1, 1, 1)])
+def test_the_forecast_follows_a_short_autoregression(danish, order):
+    y, x = danish["lrm"].to_numpy()[:-5], danish.iloc[:, 1:].to_numpy()
+    fit = ci.ardl_bounds(y, x[:-5], order, n_boot=19)
+    peer = ARDL(y, order[0], x[:-5], dict(enumerate(order[1:])), hold_back=max(order)).fit()
+    found = fit.forecast(5, x[-5:])
+    assert_allclose(found.mean.iloc[:, 0], peer.forecast(5, exog=x[-5:]), rtol=1e-8)
+    # A shock is still there, less its adjustment, a step later.
+    kept = peer.params[1]
+    deviation = np.sqrt((fit.residuals**2).sum() / fit._equation.freedom)
+    assert found.std_errors.iloc[1, 0] > deviation * np.hypot(1, kept)
+
+
 def test_a_multiplier_is_the_difference_of_two_forecasts(danish):
     y, x = danish["lrm"], danish[["lry", "ibo"]]
     impulse = (np.arange(len(y)) == 30) * 1.0
@@ -85,6 +98,8 @@ def test_bad_requests_are_refused(fit):
         fit.long_run_intervals(0.99)
     with pytest.raises(ci.InputError, match="lags must"):
         fit.diagnostics(50)
+    with pytest.raises(ci.InputError, match="n_boot of at least 19"):
+        ci.long_run_regression(fit.residuals.cumsum(), fit.residuals, n_boot=5)
 
 
 def test_the_new_results_pickle_and_draw(danish):

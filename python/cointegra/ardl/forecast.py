@@ -30,7 +30,7 @@ def _followed(equation: Equation, inputs: Floats) -> Floats:
     """The path of y from zero, where each column of `inputs` is added to Δy in turn."""
     own = equation.fit.coefficients[equation.free :][: equation.order[0] - 1]
     # The autoregression in levels, the oldest lag first.
-    weights = -np.convolve([1, *-own], [1, -1])[:0:-1]
+    weights = -np.convolve([1.0, *-own], [1, -1])[:0:-1]
     weights[-1] += equation.adjustment
     path = np.vstack([np.zeros((len(weights), inputs.shape[1])), inputs])
     for step in range(len(inputs)):

@@ -17,7 +17,7 @@ from ..base.engine import Engine
 from ..base.errors import InputError
 from ..base.pickles import stored
 from ..calibration.null_model import Null, fit_null
-from ..calibration.p_values import failure_notes
+from ..calibration.p_values import failure_notes, require_enough_draws
 from ..calibration.process import ErrorCorrection
 from ..calibration.replications import MAX_SIMS, Calibration, count_failed, describe_draws
 from ..data.break_dates import break_rows
@@ -26,7 +26,7 @@ from ..data.terms import Terms, make_terms, with_exog
 from ..document.content import Document
 from ..document.result import Result
 from .estimators import LongRunModel
-from .intervals import Estimates, corrected_pull
+from .intervals import USUAL_COVERAGE, Estimates, corrected_pull
 from .regression import combine, require_independent
 
 METHODS = {
@@ -255,6 +255,9 @@ def long_run_regression(
             f'{method.upper()} has no leads or lags; leave them out, or use method="dols"'
         )
     require_independent(panel, terms.basis())
+    count = None if n_boot is None else whole_number("n_boot", n_boot, 0, MAX_SIMS)
+    if count:
+        require_enough_draws("n_boot", count, round(1 - USUAL_COVERAGE, 12))
     most = min(100, rows // 2 - 2)
     return estimate_long_run(
         panel,
@@ -265,6 +268,6 @@ def long_run_regression(
         lags=None if lags is None else whole_number("lags", lags, 0, most),
         bandwidth=None if bandwidth is None else number("bandwidth", bandwidth, -1e-300, rows),
         restart_trend=True,
-        n_boot=None if n_boot is None else whole_number("n_boot", n_boot, 0, MAX_SIMS),
+        n_boot=count,
         seed=seed_or_fresh(seed),
     )
