@@ -1,5 +1,6 @@
 import itertools
 import tracemalloc
+from dataclasses import replace
 
 import cointegra as ci
 import numpy as np
@@ -101,6 +102,53 @@ def test_the_verdict_names_a_degenerate_case_and_a_second_unit_root():
         for _ in range(40):
             ci.ardl_bounds(walks(rng, 200, 1), walks(rng, 200, 1).cumsum(), n_boot=19)
     assert len(warned) / 40 > 0.95 - margin(0.05, 40)
+
+
+def with_p_values(result, p_values):
+    """The result as if so many of 99 replications had been beyond its statistics."""
+    beyond = np.arange(99)[:, None] < np.rint(100 * np.array(p_values)) - 1
+    return replace(result, _draws=(result.statistics.to_numpy() * np.where(beyond, 2, 0.5))[None])
+
+
+@pytest.mark.parametrize(
+    ("p_values", "overall", "words"),
+    [
+        ((0.02, 0.03, 0.04), 0.03, "all three tests reject: lrm has"),
+        ((0.08, 0.03, 0.10), 0.05, "(F and F_x only at 10%, which is enough)"),
+        ((0.08, 0.06, 0.04), 0.06, "F rejects at 10%, but t does not"),
+        ((0.08, 0.03, 0.12), 0.06, "F rejects at 10%, but F_x does not"),
+        ((0.12, 0.03, 0.04), 0.06, "no evidence"),
+    ],
+)
+def test_the_verdict_says_what_the_table_marks(danish, p_values, overall, words):
+    fit = ci.ardl_bounds(danish["lrm"], danish.iloc[:, 1:], (3, 1, 3, 2), n_boot=99)
+    found = with_p_values(fit, p_values)
+    assert_allclose([*found.p_values, found.p_value], [*p_values, overall])
+    table = found._document().tables[0]
+    assert [*table.marked] == [p <= level for p, level in zip(p_values, (0.1, 0.05, 0.1))]
+    assert words in found.verdict and f"is {overall:.4f}." in table.note
+
+
+def test_the_two_levels_explain_a_disagreement_only_if_they_cause_it(danish):
+    y, x = danish["lrm"], danish.iloc[:, 1:]
+    for order, is_cause in (((3, 1, 3, 2), True), (1, False)):
+        f, t, f_x = ci.ardl_bounds(y, x, order, inference="bounds").p_values
+        # The bounds pass t but not both F tests, or else fail even at twice the level.
+        level = max(t, max(f, f_x) / 2) * (1.01 if is_cause else 0.9)
+        fit = ci.ardl_bounds(y, x, order, sig_level=level)
+        found = replace(fit, _draws=fit._draws * 0)
+        assert ("need only reject" in found.disagreement) == is_cause
+
+
+def test_a_note_says_when_max_order_was_not_followed(danish):
+    y, x = danish["lrm"][:35], danish.iloc[:35, 1:]
+
+    def notes(**options):
+        return " ".join(ci.ardl_bounds(y, x, n_boot=19, **options).notes)
+
+    assert "With 35 rows, 9 would be too many" in notes(max_order=9)
+    assert "too many" not in notes(max_order=2)
+    assert "no effect" in notes(order=1, ic="bic") and "no effect" not in notes(order=1)
 
 
 def test_dummies_and_fourier_terms_are_regressors_like_any_other():

@@ -50,9 +50,9 @@ def test_the_report_tests_causality_in_both_directions(danish):
     assert [(row["cause"], row["effect"]) for row in records] == [("ibo", "lrm"), ("lrm", "ibo")]
     peer = ci.johansen(pair, records[0]["df"], 2, inference="bootstrap", n_boot=19)
     for row in records:
-        assert row["stat"] == pytest.approx(
-            peer.granger_causality(row["cause"], row["effect"]).stat
-        )
+        test = peer.granger_causality(row["cause"], row["effect"])
+        for key in ("stat", "p_value", "p_value_classical"):
+            assert row[key] == pytest.approx(getattr(test, key))
 
 
 @pytest.mark.parametrize("suffix", ["txt", "tex", "json", "xlsx", "docx"])
@@ -83,6 +83,20 @@ def test_each_flag_equals_its_call(run, danish):
         assert_allclose(*([row[key] for row in each[table]] for each in (found, expected)))
     for flags in ("--forecast 2", "--level 0.9", "--plot p.png", "--report a.txt -o b.txt"):
         assert flags.split()[0] in run(f"{ARDL} {flags}", 2)
+
+
+def test_an_error_names_the_flag_that_was_given(run):
+    assert "error: --diagnostics must" in run(f"{ARDL} --diagnostics 90", 2)
+    assert "error: --multipliers must" in run(f"{ARDL} --multipliers 1000000000", 2)
+    assert "error: --future: 4 steps" in run(f"{ARDL} --forecast 4 --future future.csv", 2)
+
+
+def test_makis_figure_marks_the_statistic_and_has_a_flag(run, danish, tmp_path):
+    fit = ci.coint_maki(danish["lrm"], danish["ibo"], n_boot=19)
+    (mark,) = (line for line in fit.plot().axes[1].lines if line.get_marker() == "x")
+    assert_allclose(mark.get_ydata(), fit.stat)
+    run("breaks d.csv --y lrm --x ibo --maki --n-boot 19 --plot m.png")
+    assert (tmp_path / "m.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_estimators_stand_side_by_side(run, danish):

@@ -67,7 +67,8 @@ class ArdlDiagnostics(Result):
             [table_of_tests("diagnostics", "Residuals", columns, self.table.reset_index())],
             notes=[
                 "The verdict rests on the F form of Breusch-Godfrey, since LM rejects too often in "
-                "short samples, and on Koenker's form of Breusch-Pagan, which allows heavy tails."
+                "short samples; on Koenker's form of Breusch-Pagan, which allows heavy tails; on "
+                "RESET with squares; and on Jarque-Bera."
             ],
             verdict=f"At the 5% level, the residuals show {finding}.",
             data={"lags": self.lags},

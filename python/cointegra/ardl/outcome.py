@@ -82,6 +82,11 @@ class BoundsOutcome:
         return upper_p_values(draws * _SIGNS, self._equation.statistics * _SIGNS)
 
     @property
+    def _bound_p_values(self) -> Floats:
+        """By bound and statistic."""
+        return np.array([*map(self._p_values, self._bound_draws)])
+
+    @property
     def p_values(self) -> pd.Series[float]:
         """By the bootstrap, or else by the less favourable bound."""
         laws = self._bound_draws if self._draws is None else self._draws
@@ -204,28 +209,33 @@ class BoundsOutcome:
         y, rejected = self._equation.design.panel.names[0], self._rejected
         opening = f"At the {percent(self.sig_level)} level,"
         if rejected.all():
-            each = (self.p_values <= self.sig_level).all()
-            agreement = "all three tests reject" if each else "the three tests together reject"
+            agreement = "all three tests reject"
+            if lenient := [*self.p_values.index[self.p_values > self.sig_level]]:
+                twice = percent(2 * self.sig_level)
+                agreement += f" ({listed(lenient)} only at {twice}, which is enough)"
             return f"{opening} {agreement}: {y} has a long-run relation in levels."
         if self._draws is None:
-            kinder = np.min([*map(self._p_values, self._bound_draws)], axis=0)
+            kinder = self._bound_p_values.min(axis=0)
             if (kinder <= self.sig_level).all():
                 return f'{opening} the bounds are inconclusive; inference="bootstrap" decides.'
-        if self.p_values["F"] > self.sig_level:
+        if not rejected["F"]:
             return f"{opening} there is no evidence of a long-run relation."
         cause = (
-            f"{y} returns to a level of its own, and the regressors' levels do not enter"
+            f"F_x does not, so {y} may return to a level of its own, without the regressors"
             if rejected["t"]
-            else f"{y} is not shown to correct its deviations"
+            else f"t does not, so {y} is not shown to correct its deviations"
         )
-        return f"{opening} F rejects, but the case is degenerate: {cause}. It is no cointegration."
+        return (
+            f"{opening} no long-run relation is shown. F rejects at "
+            f"{percent(self._allowances[0] * self.sig_level)}, but {cause}: the degenerate case."
+        )
 
     @property
     def disagreement(self) -> str | None:
         """Why the bounds would decide otherwise than the bootstrap, if they would."""
         if self._draws is None:
             return None
-        beyond = np.array([*map(self._p_values, self._bound_draws)]) <= self.sig_level
+        beyond = self._bound_p_values <= self.sig_level
         if beyond.all() == self.cointegrated:
             return None
         if beyond.all():
@@ -244,10 +254,11 @@ class BoundsOutcome:
                     "They take the order as given, but choosing it from the data inflates the "
                     "statistics, and the bootstrap repeats that choice."
                 )
-        elif (self.p_values > self.sig_level).any():
-            reasons.append(
-                "They hold all three tests to the level, which rejects half as often as it should."
-            )
+        elif (self._bound_p_values / self._allowances <= self.sig_level).all():
+            return [
+                f"That is at {percent(self.sig_level)}, but F and F_x need only reject at "
+                f"{percent(2 * self.sig_level)}, and there the bounds agree."
+            ]
         else:
             reasons.append(
                 "They allow for the least favourable regressors, where the bootstrap copies these "

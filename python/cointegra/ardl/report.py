@@ -161,18 +161,24 @@ def _causality(given: ArdlSpecification) -> list[Part]:
     for other in range(1, len(names)):
         for cause, effect in ((other, 0), (0, other)):
             test = granger_causality(design, cause, effect)
-            records.append([names[cause], names[effect], test.stat, test.df, test.p_value])
+            p_values = test.p_value, test.p_value_classical
+            records.append([names[cause], names[effect], test.stat, test.df, *p_values])
     columns = [
         Column("cause", "Cause"),
         Column("effect", "Effect"),
         Column("stat", "F", fixed(3)),
         Column("df", "df", str),
         Column("p_value", "p-value", p_value_text),
+        Column("p_value_classical", "Classical", p_value_text),
     ]
     frame = pd.DataFrame(records, columns=[column.key for column in columns])
-    method = f"Toda-Yamamoto: {lags} tested, in a VAR in levels with {lags + 1}"
+    method = f"Toda-Yamamoto, in a VAR in levels with {lags + 1} lags, the last one untested"
     table = table_of_tests("causality", "H0: no Granger causality", columns, frame)
-    return [Document("", [("Lags", method)], [table])]
+    note = (
+        "The p-value allows for changing volatility and for the coefficients fitted. The classical "
+        "one, from the F law, allows for neither, and is too small in short samples."
+    )
+    return [Document("", [("Method", method)], [table], notes=[note])]
 
 
 def _call(result: BoundsOutcome) -> str:
@@ -218,7 +224,7 @@ def equation_report(result: BoundsOutcome) -> Report:
     ]
     faults = checks.faults + ["instability"] * (not paths.stable)
     soundness = (
-        f"At the 5% level, the checks of the equation find: {'; '.join(faults)}."
+        f"At the 5% level, the checks of the equation find {listed(faults)}."
         if faults
         else "At the 5% level, the equation passes its diagnostics and both stability tests."
     )

@@ -35,6 +35,17 @@ def _starred(marked: list[bool], level: str, note: str) -> str:
     return f"* rejected at {level}. " * any(marked) + note
 
 
+def _rule(result: BoundsOutcome) -> str:
+    level, p_value = percent(result.sig_level), p_value_text(result.p_value)
+    if (result._allowances == 1).all():
+        return f"A relation needs all three to reject at {level}. Its p-value is {p_value}."
+    return (
+        f"A relation needs t to reject at {level}, and F and F_x at "
+        f"{percent(2 * result.sig_level)}; to ask {level} of all three would make a stricter test "
+        f"than one at {level}. Its p-value, the largest of t's and half the others', is {p_value}."
+    )
+
+
 def tests(result: BoundsOutcome) -> Table:
     levels = result._allowances * result.sig_level
     frame = pd.DataFrame(
@@ -48,11 +59,7 @@ def tests(result: BoundsOutcome) -> Table:
         Column("level", "Level", percent),
     ]
     marked, records = result._rejected.tolist(), frame.rename_axis("statistic").reset_index()
-    note = _starred(
-        marked,
-        "its level",
-        f"All three must reject, which makes one test at {percent(result.sig_level)}.",
-    )
+    note = _starred(marked, "its level", _rule(result))
     return Table("statistics", "Tests", columns, records_of(records), note, marked)
 
 
@@ -67,6 +74,7 @@ def bounds(result: BoundsOutcome) -> Table:
     searched = result._draws is None and given.criterion
     note = f"From {result._bound_draws.shape[1]:,} Gaussian samples of this length"
     note += ", each with its own choice of the order." if searched else " and order."
+    note += " They are for comparison; the p-values decide." * (result._draws is not None)
     note += " x is drawn, and then split." * bool(given.split)
     return Table("bounds", "Bounds", columns, records_of(result.bounds.reset_index()), note)
 
@@ -82,7 +90,10 @@ def long_run(result: BoundsOutcome) -> Table:
 
 
 def error_correction(result: BoundsOutcome) -> Table:
-    note = "The long run is taken as known here. The p-value of ec(-1) is that of the t test."
+    note = (
+        "The long run is taken as known here, which inflates the ratio of ec(-1). Its p-value is "
+        f"that of the bounds test's t, {result.statistics['t']:.3f}."
+    )
     return t_table("error_correction", "Error-correction form", result.error_correction, note)
 
 

@@ -61,12 +61,14 @@ def _require_rows(given: ArdlSpecification) -> None:
     design.checked()
 
 
-def _about_choices(given: ArdlSpecification, equation: Equation) -> list[str]:
+def _about_choices(given: ArdlSpecification, equation: Equation, max_order: int) -> list[str]:
     notes, used = [], equation.design.deterministic.exog_names
     if given.criterion:
         criterion, longest = given.criterion.upper(), max(given.longest)
         lags = f"{longest} lag" + "s" * (longest > 1)
         notes.append(f"The order was chosen by {criterion}, with up to {lags} each.")
+        if longest < max_order:
+            notes[-1] += f" With {len(given.panel)} rows, {max_order} would be too many."
     if unused := [name for name in given.terms.exog_names if name not in used]:
         notes.append(f"Left out, since it marks only rows that the lags use up: {listed(unused)}.")
     return notes
@@ -173,7 +175,10 @@ def ardl_bounds(
     # Collinear data are refused here, before any simulation.
     equation.statistics  # noqa: B018
 
-    notes = _about_choices(given, equation) + _about_series(given, calibration.seed, threads)
+    notes = _about_choices(given, equation, max_order)
+    if order is not None and (max_order is not USUAL_LONGEST or criterion != "hq"):
+        notes.append("The order was given, so max_order and ic had no effect.")
+    notes += _about_series(given, calibration.seed, threads)
     draws = bootstrap_draws(given, equation.order, calibration) if method == "bootstrap" else None
     if draws is not None:
         notes += failure_notes(count_failed(draws[0]), calibration.count)

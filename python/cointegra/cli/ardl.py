@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
+import re
 import shlex
 from argparse import Namespace
+from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -40,7 +43,8 @@ EXAMPLES = """examples:
 def configure(parser: Parser) -> None:
     test, group = ardl_bounds, add_relation(parser)
     add_list(group, "--order", "LAGS", "of y and of each regressor (default: chosen by --ic)")
-    add_keyword(group, test, "max_order", "the most lags to consider", type=int, metavar="P")
+    purpose = "the most lags to consider, which a short sample lowers"
+    add_keyword(group, test, "max_order", purpose, type=int, metavar="P")
     add_keyword(group, test, "ic", "the criterion", choices=CRITERIA, type=str.lower)
     add_keyword(group, test, "case", "the deterministic terms, 1 to 5", type=int)
     add_list(group, "--asymmetric", "NAME", "regressors to split into their rises and falls")
@@ -117,22 +121,35 @@ def _future(file: DataFile, series: list[str], exog: list[str]) -> pd.DataFrame:
     return future.read(wanted)
 
 
+@contextlib.contextmanager
+def _given_as(**flags: str) -> Iterator[None]:
+    """An error that opens with one of these keywords names the flag that supplied it."""
+    try:
+        yield
+    except InputError as error:
+        subject = rf"^({'|'.join(flags)})\b"
+        raise InputError(re.sub(subject, lambda word: flags[word[0]], str(error))) from None
+
+
 def _shown(result: ArdlResult, file: DataFile, series: list[str], exog: list[str]) -> Result:
     arguments = file.arguments
     level = {} if arguments.level is None else {"level": arguments.level}
     if arguments.diagnostics is not None:
-        return result.diagnostics(arguments.diagnostics)
+        with _given_as(lags="--diagnostics"):
+            return result.diagnostics(arguments.diagnostics)
     if arguments.stability:
         return result.stability()
     changes = transformations(file, series, exog)
     if arguments.multipliers is not None:
-        paths = result.multipliers(arguments.multipliers, n_boot=arguments.n_boot, **level)
+        with _given_as(steps="--multipliers"):
+            paths = result.multipliers(arguments.multipliers, n_boot=arguments.n_boot, **level)
         return replace(paths, notes=[*changes, *paths.notes])
     if arguments.forecast is not None:
         future = _future(file, series, exog)
         x, dummies = future.iloc[:, : len(series) - 1], future.iloc[:, len(series) - 1 :]
         given = None if dummies.columns.empty else dummies
-        path = result.forecast(arguments.forecast, x, exog=given, **level)
+        with _given_as(steps="--forecast", x="--future", exog="--future"):
+            path = result.forecast(arguments.forecast, x, exog=given, **level)
         return replace(path, notes=[*changes, *path.notes])
     return replace(result, notes=[*changes, *result.notes])
 

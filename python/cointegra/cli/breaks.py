@@ -49,7 +49,7 @@ def configure(parser: Parser) -> None:
     )
     add_keyword(group, test, "sig_level", "the level of the verdict", metavar="LEVEL")
     add_engine(parser)
-    add_output(parser)
+    add_output(parser, figure=True)
 
 
 def _given(arguments: Arguments, *names: str) -> dict[str, Any]:

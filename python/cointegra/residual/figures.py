@@ -64,9 +64,17 @@ def plot_rounds(result: ResidualOutcome, kept: tuple[int, ...], figsize: Size | 
             line = bottom.plot(x, shown, linestyle=_ROUND_DASHES[number], linewidth=1)[0]
             bottom.plot(x[rows - 1], shown[rows - 1], "o", color=line.get_color(), markersize=4)
             legend[f"Round {number + 1}"] = line
+        # A date is kept for its fit, so the lowest statistic is often at another.
+        profiles = result._profiles[:, 1:]
+        lowest = np.where(np.isfinite(profiles), profiles, np.inf).min(axis=0)
+        (legend["Lowest"],) = bottom.plot(x[lowest.argmin()], lowest.min(), "x", color="black")
         _draw_critical_value(bottom, result, 0, legend)
         bottom.set(xlim=top.get_xlim(), ylabel="ADF")
-        set_title(bottom, "Statistic by the next break's date; a dot marks the date kept", 80)
+        set_title(
+            bottom,
+            "Statistic by the next break's date; a dot marks the best fit, which is kept",
+            80,
+        )
         legend_below(figure, list(legend.values()), list(legend))
     return figure
 
