@@ -8,7 +8,7 @@ from ..residual.engle_granger import coint_engle_granger
 from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
 from .data import add_relation, read_relation
 from .output import add_output, destination, emit_result
-from .unit_root import add_further_terms
+from .terms import add_further_terms
 
 EXAMPLES = """examples:
   cointegra engle-granger us_macro.csv --y realcons --x realdpi --log
@@ -20,7 +20,6 @@ def configure(parser: Parser) -> None:
     add_keyword(group, test, "trend", "none, a constant, a trend, its square", choices=TRENDS)
     add_keyword(group, test, "lags", "the ADF lags, in place of AIC's choice", type=int)
     add_keyword(group, test, "max_lags", "the most that AIC may choose", type=int, metavar="P")
-    add_keyword(group, test, "n", "Fourier frequencies", type=int)
     add_further_terms(group)
     add_keyword(group, test, "varm", "the long-run variance, 1 to 7", type=int)
     add_keyword(group, test, "bwl", "the bandwidth for --varm 2 and 3", type=float)

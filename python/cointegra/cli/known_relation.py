@@ -8,7 +8,7 @@ from ..unit_roots.testing import TRENDS
 from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
 from .data import DataFile, add_data
 from .output import add_output, destination, emit_result
-from .unit_root import add_further_terms, read_with_exog
+from .terms import add_further_terms, read_with_exog
 
 EXAMPLES = """examples:
   cointegra known-relation danish.csv --weights ibo=1 ide=-1
@@ -28,7 +28,6 @@ def configure(parser: Parser) -> None:
     )
     add_keyword(group, test, "trend", "none, a constant, or a trend too", choices=TRENDS)
     add_keyword(group, test, "lags", "the lags, in place of BIC's choice", type=int)
-    add_keyword(group, test, "n", "Fourier frequencies", type=int)
     add_further_terms(group)
     add_keyword(group, test, "n_boot", "replications", type=count, metavar="B")
     add_keyword(group, test, "sig_level", "the level of the verdict", metavar="LEVEL")

@@ -27,6 +27,7 @@ from .arguments import (
 from .data import DataFile, add_data
 from .output import add_output, destination, emit
 from .restrict import add_system, system_documents
+from .terms import add_exog, read_with_exog
 
 EXAMPLES = """examples:
   cointegra rank danish.csv --exclude lpy
@@ -76,7 +77,7 @@ def add_model(parser: Parser) -> None:
         metavar="S",
         help="centred dummies for S seasons, or none (default: where the dates show a pattern)",
     )
-    add_list(group, "--exog", "NAME", "columns that enter unrestricted")
+    add_exog(group)
     add_list(group, "--weakly-exogenous", "NAME", "I(1) series to condition on")
     add_list(
         group,
@@ -121,12 +122,10 @@ class Specification:
 
     def __init__(self, arguments: Arguments) -> None:
         self.arguments, self.file = arguments, DataFile(arguments)
-        columns, exog = self.file.names(arguments.columns), self.file.names(arguments.exog)
+        columns = self.file.names(arguments.columns)
         weak = self.file.names(arguments.weakly_exogenous)
-        frame = self.file.read(columns and columns + weak + exog, unlogged=exog)
-        exog = self.file.find(frame, exog)
-        self.notices: list[str] = frame.attrs["notices"]
-        self.data, self.exog = frame.drop(columns=exog), frame[exog] if exog else None
+        self.data, self.exog = read_with_exog(self.file, columns and columns + weak)
+        self.notices: list[str] = self.data.attrs["notices"]
 
     def series(self, words: list[str] | None) -> list[str] | None:
         return self.file.find(self.data, self.file.names(words)) or None

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import pandas as pd
-
 from ..calibration.replications import METHODS
 from ..unit_roots.testing import NAMES, TRENDS, unit_root
 from .arguments import (
@@ -13,31 +9,18 @@ from .arguments import (
     Parser,
     add_engine,
     add_keyword,
-    add_list,
     count,
     engine_keywords,
     keywords,
 )
 from .data import DataFile, add_data
 from .output import add_output, destination, emit_result
+from .terms import add_further_terms, read_with_exog
 
 EXAMPLES = """examples:
   cointegra unit-root danish.csv
   cointegra unit-root us_macro.csv --columns realgdp --log --test dfgls --trend ct
   cointegra unit-root us_macro.csv --columns unemp --test ls --breaks 2"""
-
-
-def add_further_terms(group: Any) -> None:
-    group.add_argument("--seasons", type=int, metavar="S", help="add centred dummies for S seasons")
-    add_list(group, "--exog", "NAME", "columns that join the terms, such as impulse dummies")
-
-
-def read_with_exog(file: DataFile, columns: list[str]) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """These series, or all, and apart from them any --exog columns."""
-    exog = file.names(file.arguments.exog)
-    frame = file.read(columns and columns + exog, unlogged=exog)
-    exog = file.find(frame, exog)
-    return frame.drop(columns=exog), frame[exog] if exog else None
 
 
 def configure(parser: Parser) -> None:
@@ -49,7 +32,6 @@ def configure(parser: Parser) -> None:
     add_keyword(group, test, "max_lags", "the most that may be chosen", type=int, metavar="P")
     add_keyword(group, test, "breaks", "for za and ls: 1, or 2 with ls", type=int)
     add_keyword(group, test, "trimm", "for za and ls: the share at each end", type=float)
-    add_keyword(group, test, "n", "Fourier frequencies", type=int)
     add_further_terms(group)
     add_keyword(group, test, "inference", "the null law", choices=METHODS, type=str.lower)
     add_keyword(group, test, "n_boot", "replications", type=count, metavar="B")
