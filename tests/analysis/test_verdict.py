@@ -188,3 +188,44 @@ def test_options_without_effect_say_so():
         ci.johansen(pair(), 1, 1, n=2)
     with pytest.raises(ci.InputError, match="adaptive must be True or False"):
         ci.johansen(pair(), 1, adaptive="no")
+
+
+@pytest.mark.parametrize("options", [{}, {"statistic": "trace"}, {"inference": "wild"}])
+def test_an_impulse_in_the_lag_searchs_first_rows_is_kept_for_the_model(options):
+    dummy = pd.DataFrame({"strike": np.eye(180)[5]}, MONTHS)
+    found = ci.analyze(pair(), exog=dummy, n_boot=19, **options)
+    assert found.k <= 5
+    assert "strike" in found.fit.z2_names
+    assert_allclose(np.asarray(found.fit.residuals)[5 - found.k], 0, atol=1e-9)
+    assert "could not be done" not in str(found._side_steps().lags)
+
+
+def test_an_impulse_in_the_presample_is_left_out_with_a_note():
+    dummies = pd.DataFrame({"strike": np.eye(180)[1], "flood": np.eye(180)[90]}, MONTHS)
+    found = ci.analyze(pair(), k=2, exog=dummies, n_boot=19)
+    assert found.tests.equals(ci.analyze(pair(), k=2, exog=dummies[["flood"]], n_boot=19).tests)
+    assert "no row to act on: strike" in found.summary()
+    with pytest.raises(ci.InputError, match="'again' is collinear"):
+        ci.analyze(pair(), exog=dummies.assign(again=dummies["flood"]), n_boot=19)
+
+
+def test_an_impulse_soon_after_a_break_does_not_stop_the_lag_search():
+    dummy = pd.DataFrame({"strike": np.eye(180)[94]}, MONTHS)
+    assert "strike" in ci.analyze(pair(), breaks=90, exog=dummy, n_boot=19).fit.z2_names
+
+
+def test_fourier_terms_beside_breaks_are_refused_in_the_users_own_terms():
+    with pytest.raises(ci.InputError, match="Fourier terms and breaks"):
+        ci.analyze(pair(), n=1, breaks=90)
+
+
+def test_rank_zero_says_when_the_series_is_stationary_about_a_trend():
+    found = ci.analyze(np.arange(100.0) + np.random.default_rng(0).normal(size=100), n_boot=99)
+    assert (found.rank, found.orders.tolist()) == (0, [0])
+    assert "(about a trend), so the rank may be too low; model=3" in found.notes[0]
+
+
+def test_one_outlier_is_spoken_of_in_the_singular():
+    data = pair(root=1.0)
+    data.iloc[90:] += 30
+    assert "The change at 2007-07 is an outlier." in " ".join(ci.analyze(data, n_boot=19).notes)

@@ -123,3 +123,8 @@ def test_the_command_equals_the_call(flags, danish, tmp_path, capsys):
     expected = coint_known_relation(danish[["ibo", "ide"]], [1, -1], seasons=4)
     found = json.loads(capsys.readouterr().out)
     assert (found["stat"], found["p_value"]) == pytest.approx((expected.stat, expected.p_value))
+
+
+def test_the_half_life_is_printed_in_the_datas_own_unit(danish):
+    result = ci.coint_known_relation(danish, {"ibo": 1, "ide": -1}, n_boot=19)
+    assert f"Half-life: {result.half_life:.1f} quarters" in result.summary()

@@ -11,6 +11,7 @@ from ..base.errors import InputError
 from ..base.models import MAX_FREQUENCIES, MODELS, ModelSpec
 from ..data.seasonality import seasonal_notes, with_found_seasons
 from ..data.series import Panel
+from ..document.content import listed
 from ..frequencies.selection import select_frequencies
 from ..rank.adaptive import is_auto
 from ..rank.design import Design
@@ -51,6 +52,8 @@ def frequencies(
 
 def model(design: Design, waves: bool, breaks: bool) -> tuple[ModelSpec, list[str]]:
     """The design's own, unless it cannot take the Fourier terms or the breaks."""
+    if waves and breaks:
+        raise InputError("Fourier terms and breaks are two accounts of a shift; give only one")
     if waves and not design.spec.has_fourier:
         spec = fourier_model(design)
         return spec, [f"Model {design.spec.key} has no Fourier terms, so {spec.key} was used."]
@@ -75,12 +78,25 @@ def lag_order(
     design: Design, k_max: int | None, statistic: str, inference: str | None
 ) -> tuple[int, int, list[str]]:
     """The order, and the longest that it was chosen among."""
-    longest = longest_order(design, k_max, _LAG_SHARE)
+    longest = (
+        longest_order(design, k_max) if inference else longest_order(design, k_max, _LAG_SHARE)
+    )
+    design = design.without_idle_exog(longest)
     if statistic == "combined":
         k, rule = weighted_order(design, longest), "BIC"
     elif inference is None:
         k, rule = order_for_testing(design, longest), "AIC under the null"
     else:
-        lags = compare_lag_orders(design, k_max)
-        k, longest, rule = lags.selected, len(lags.table), "the HQ criterion"
+        k, rule = compare_lag_orders(design, longest).selected, "the HQ criterion"
     return k, longest, [f"k = {k} was chosen by {rule} from 1 to {longest}; set it with k=."]
+
+
+def exog(design: Design, k: int) -> tuple[Panel | None, list[str]]:
+    """The columns that have a row to act on at this order."""
+    if design.exog is None:
+        return None, []
+    kept = design.without_idle_exog(k).exog
+    idle = [name for name in design.exog.names if kept is None or name not in kept.names]
+    if not idle:
+        return kept, []
+    return kept, [f"Left out of exog, since with k = {k} it has no row to act on: {listed(idle)}."]

@@ -141,13 +141,13 @@ class Findings:
         count, stationary = len(self._panel.names), self._stationary
         words = rank_in_words(self.rank, count, stationary)
         if self.rank and (names := self._of_order(2)):
-            words = f"but {listed(names)} may be I(2), so this is no evidence of cointegration"
+            words = f"{listed(names)} may be I(2), so this is no evidence of cointegration"
         elif len(stationary) < self.rank < count and not self.cointegrated:
             trending = self._evidence.about_trends
             words = (
-                f"but {listed(trending)} look stationary about trends"
+                f"{listed(trending)} look stationary about trends"
                 if len(trending) > 1
-                else "but each series looks stationary by itself"
+                else "each series looks stationary by itself"
             ) + ", so cointegration does not arise"
         elif self.rank == 0 and count > 1 and self.fit.statistic == "combined":
             words += f"; {self._reach}"
@@ -156,7 +156,7 @@ class Findings:
     @property
     def _reach(self) -> str:
         if self.detectable_half_life < 0.25:
-            return "but in a sample like this even a relation that closes at once could be missed"
+            return "in a sample like this even a relation that closes at once could be missed"
         duration = Clock.of(self._panel).duration(self.detectable_half_life)
         return (
             f"a relation with a half-life of up to {duration} would probably have been found, and "
@@ -169,6 +169,11 @@ class Findings:
         dates = row_labels(self._panel.index, sorted(rows[:_OUTLIERS_IN_NOTE]))
         more = [f"{len(rows) - len(dates):,} more"] * (len(rows) > len(dates))
         where = "at" if self._panel.index is not None else "in row" + "s" * (len(rows) > 1)
+        if len(rows) == 1:
+            return [
+                f"The change {where} {dates[0]} is an outlier. The test all but leaves it out; the "
+                "estimates do not, unless exog= has a dummy for it."
+            ]
         return [
             f"The changes {where} {listed(dates + more)} are outliers. The test all but leaves "
             "them out; the estimates do not, unless exog= has a dummy for each."
@@ -181,10 +186,20 @@ class Findings:
                 f"{listed(names)} may be I(2), and the rank test takes series to be at most I(1). "
                 "Use the difference of such a series, or its logarithm if it grows exponentially."
             )
+        trending, about = self._evidence.about_trends, ""
+        if trending:
+            which = "" if trending == self._of_order(0) else f"{listed(trending)} "
+            about = f" ({which}about a trend)"
         if self._mixed_orders:
             notes.append(
                 f"The orders are mixed: a unit root is rejected for {listed(self._of_order(0))} "
-                "only. The bounds test, `ardl_bounds`, allows for that."
+                f"only{about}. The bounds test, `ardl_bounds`, allows for that."
+            )
+        elif self.rank == 0 and (names := self._of_order(0)):
+            remedy = "; model=3 allows for a trend" if trending else ""
+            notes.append(
+                f"Rank 0 means unit roots, but a test of each series alone rejects one for "
+                f"{listed(names)}{about}, so the rank may be too low{remedy}."
             )
         if self.rank == len(self._panel.names) and (names := self._of_order(1)):
             notes.append(

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..base.checks import choice
+from ..base.checks import choice, whole_number
 from ..base.errors import warn
 from ..base.models import Model, find_model
 from ..data.break_dates import break_rows
 from ..data.series import as_panel
 from ..data.terms import with_exog
 from ..rank.adaptive import is_auto
-from ..rank.design import make_design
+from ..rank.design import MAX_LAG_ORDER, make_design
 from ..rank.inference import METHODS
 from ..rank.model import (
     DECIDING_STATISTICS,
@@ -116,6 +116,7 @@ def analyze(
         design = replace(design, seasons=found) if found > 1 else design
     if k is None:
         k, longest, about_k = choices.lag_order(design, k_max, statistic, method)
+    regressors, about_exog = choices.exog(design, whole_number("k", k, 1, MAX_LAG_ORDER))
 
     system = JohansenFourier(
         panel,
@@ -143,4 +144,5 @@ def analyze(
         progress=progress,
     )
     settings = Settings(k_max, int(n_boot), threads, progress)
-    return Analysis(fit, panel, (*about_n, *about_model, *about_seasons, *about_k), settings)
+    said = (*about_n, *about_model, *about_seasons, *about_k, *about_exog)
+    return Analysis(fit, panel, said, settings)

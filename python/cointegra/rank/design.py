@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..base.checks import Floats, number, whole_number
 from ..base.errors import InputError
+from ..base.linalg import independent_columns
 from ..base.models import MAX_DIMENSION, MODELS, Model, ModelSpec, resolve_model
 from ..base.pickles import stored
 from ..base.terms import term_name, term_rows
@@ -154,6 +155,24 @@ class Design:
         values = self.panel.values
         values = values - values.mean(axis=0) * self.spec.has_constant
         return self.with_values(values / np.sqrt((np.diff(values, axis=0) ** 2).mean(axis=0)))
+
+    def _exog_that_counts(self) -> NDArray[np.bool_]:
+        """Which columns of `exog` add anything to the other fixed columns."""
+        count, end = len(self.exog.names) if self.exog else 0, self.widths[1] - self.lagged
+        before, exog, after = np.hsplit(self.fixed_columns().T, [end - count, end])
+        adds = independent_columns(np.hstack([before, after, exog]))
+        return adds[len(adds) - count :]
+
+    def without_idle_exog(self, k: int) -> Design:
+        """Less the dummies that a VAR of order k leaves nothing to do, since their rows are in its
+        presample or have a break's own dummies. One that was never of use stays, to be refused."""
+        if self.exog is None:
+            return self
+        longer, values = replace(self, k=k).checked(), self.exog.values
+        early = values[:k].any(axis=0) & ~values[k:].any(axis=0)
+        idle = early | (self._exog_that_counts() & ~longer._exog_that_counts())
+        kept = np.flatnonzero(~idle).tolist()
+        return replace(self, exog=self.exog.select(kept) if kept else None)
 
     def checked(self) -> Design:
         rows, columns = self.rows, sum(self.widths) + self.p

@@ -157,7 +157,7 @@ class KnownRelationResult(Result):
         return Table("statistics", "H0: the spread has a unit root", columns, records, note, marked)
 
     def _document(self) -> Document:
-        rows, half_life = len(self._panel), self.half_life
+        rows, half_life, clock = len(self._panel), self.half_life, self._terms.clock
         names = ("stat", "p_value", "cointegrated", "half_life", "lags", "sig_level", "seed")
         return Document(
             _TITLE,
@@ -166,7 +166,7 @@ class KnownRelationResult(Result):
                 ("Sample", f"{span_label(self._panel.index, 0, rows - 1)} (n = {rows})"),
                 ("Terms", self._terms.describe()),
                 ("Lags", str(self.lags)),
-                ("Half-life", f"{half_life:.1f} rows" if math.isfinite(half_life) else "none"),
+                ("Half-life", clock.duration(half_life) if math.isfinite(half_life) else "none"),
                 ("Inference", describe_draws("bootstrap", len(self._draws.values), self.seed)),
             ],
             [self._table()],
