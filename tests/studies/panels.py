@@ -9,6 +9,7 @@ from .panel_samples import NULLS, OTHERS, REAL, as_frame, sample, shocks, values
 
 SHAPES = ((20, 40), (45, 30), (10, 100))
 METHODS = ("pmg", "mg", "cce", "cs_ardl", "fmols", "dols")
+ROOT_TESTS = ("cips", "ips", "fisher", "llc")
 CASES = NULLS + REAL * SHARED.exists()
 
 
@@ -19,7 +20,7 @@ def p_value(test, panel, seed):
     if test.startswith("causality"):
         panel = panel.groupby(level=0).diff() if test.endswith("changes") else panel
         return ci.panel_causality(panel, "x", "y", **settings).p_value
-    return ci.panel_unit_root(panel[["y"]], test, **settings).table["p_value"].iloc[0]
+    return ci.panel_unit_root(panel[["y"]], *test.split(", "), **settings).table["p_value"].iloc[0]
 
 
 def rejections(test, name, shape, samples, root=None):
@@ -55,12 +56,16 @@ def unit_roots():
     _level(["ips", "fisher", "llc"])
 
 
+def with_trends():
+    _level([f"{test}, ct" for test in ROOT_TESTS], CASES[-1:], SHAPES[:1])
+
+
 def causality():
     _level(["causality", "causality, changes"])
 
 
 def power():
-    tests = ("cointegration", "cips", "ips", "fisher", "llc")
+    tests = ("cointegration", *ROOT_TESTS)
     heading("20 by 40", *tests)
     for name, root in (("independent", 0.8), ("factor", 0.8), ("factor", 0.0)):
         rates = (rejections(test, name, SHAPES[0], SAMPLES, root) for test in tests)
@@ -93,4 +98,4 @@ def coverage():
 
 
 if __name__ == "__main__":
-    run(cointegration, other_shocks, cips, unit_roots, causality, power, coverage)
+    run(cointegration, other_shocks, cips, unit_roots, with_trends, causality, power, coverage)

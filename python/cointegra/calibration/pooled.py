@@ -30,6 +30,8 @@ LARGEST_DAMPING = 2.2
 DRAWS_PER_CONTROL = 10
 # The share of a regressor's lead or lag that must be its own for it to have a slope.
 NEIGHBOURS_RIDGE = 0.01
+# The most principal components that count as the units' common cycles.
+MOST_CYCLES = 4
 
 
 class PanelProcess(NamedTuple):
@@ -71,6 +73,8 @@ class Dynamics(NamedTuple):
     coefficients: Floats
     # How many of the mean autocorrelations of its changes the model was fitted to.
     controls: int = 0
+    # Whether the units' mean changes are larger than driftless walks would give.
+    grows: bool = False
 
 
 def shifted(values: Floats, lag: int, fill: float = np.nan) -> Floats:
@@ -230,6 +234,30 @@ def _explained(changes: Floats, given: Floats) -> Floats:
     return explained
 
 
+def _common_cycles(changes: Floats) -> Floats:
+    """The part of `changes` along the principal components that independent units would not give:
+    those beyond the edge of Marchenko and Pastur's law for the components that follow."""
+    deviations = centred(changes)
+    scaled, (units, dates) = unit_length(deviations), changes.shape
+    sizes, directions = np.linalg.eigh(scaled @ scaled.T)
+    count = 0
+    while count < min(MOST_CYCLES, units - 1, dates // 4):
+        rest = sizes[: units - count]
+        if rest[-1] <= rest.mean() * (1 + math.sqrt(len(rest) / (dates - 2 - count))) ** 2:
+            break
+        count += 1
+    cycles = unit_length(directions[:, units - count :].T @ scaled)
+    return centred(deviations @ cycles.T @ cycles + 0 * changes)
+
+
+def _changing_growth(deviations: Floats, present: Floats) -> Floats:
+    """The part of the centred changes that follows half a cosine over each unit's span."""
+    phases = (present.cumsum(axis=1) - 0.5) / present.sum(axis=1, keepdims=True)
+    wave = unit_length(np.cos(np.pi * phases) * present)
+    change: Floats = wave * (wave * deviations).sum(axis=1, keepdims=True)
+    return change
+
+
 def pooled_walks(
     levels: Floats,
     drift: float,
@@ -237,13 +265,17 @@ def pooled_walks(
     given: Floats | None = None,
     factor: Floats | None = None,
     fewest_lags: int = 1,
+    keep_swings: bool = False,
 ) -> Dynamics:
     """Unit roots in `levels`, and no cointegration with the `given` series, which keep their
     observed paths. They keep the share `drift` of any drift that is clear across the units. The
-    lags are fitted net of the changes of a `factor` that the test removes."""
+    lags are fitted net of the changes of a `factor` that the test removes. With `keep_swings`,
+    the units' common cycles and the change in each one's growth stay as observed too."""
     changes = changes_of(levels)
     present = 1.0 - np.isnan(changes)
     explained = 0 * present if given is None else _explained(changes, changes_of(given))
+    if keep_swings:
+        explained = explained + _common_cycles(changes - explained)
     own = changes - explained
     deviations = typical = centred(own)
     if factor is not None:
@@ -254,13 +286,16 @@ def pooled_walks(
     if reversal > LARGEST_DAMPING - 1:
         lags, controls = _stable(lags * (LARGEST_DAMPING - 1) / reversal), 0
     shocks, mean = _filtered(deviations, lags, present), _means(own)
-    kept = drift and drift * _kept_drift(mean[:, 0], shocks, lags, present.sum(axis=1))
+    clear = _kept_drift(mean[:, 0], shocks, lags, present.sum(axis=1))
+    if keep_swings:
+        change = _changing_growth(deviations, present)
+        explained, shocks = explained + change, _filtered(deviations - change, lags, present)
     inside = ~np.isnan(levels)
     start = np.take_along_axis(levels, inside.argmax(axis=1)[:, None], axis=1)
-    path = start + (explained + kept * mean * present).cumsum(axis=1)
+    path = start + (explained + drift * clear * mean * present).cumsum(axis=1)
     # (1 − L)(1 − Σ φ_j L^j), as an autoregression of the levels.
     padded = np.pad(lags, ((0, 0), (1, 1)), constant_values=((0, 0), (-1, 0)))
-    return Dynamics(np.where(inside, path, np.nan), shocks, np.diff(padded), controls)
+    return Dynamics(np.where(inside, path, np.nan), shocks, np.diff(padded), controls, clear > 0)
 
 
 def pooled_stationary(levels: Floats, fewest_lags: int) -> Dynamics:

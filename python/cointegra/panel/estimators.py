@@ -11,7 +11,7 @@ from ..base.checks import Floats
 from ..base.pickles import stored
 from ..calibration.pooled import centred, changes_of, shifted
 from ..residual.kernel_variance import bartlett
-from .regressions import Fits, fit_units
+from .regressions import Fits, fit_units, quick_moments
 from .replications import SPARE_ROWS
 from .units import Units
 
@@ -39,6 +39,7 @@ class PanelEstimate(NamedTuple):
     short_run: Floats | None = None
 
 
+@stored
 class Ardl(NamedTuple):
     """Δy on terms, short-run changes, any means of the units, x_t and y_{t-1}. With no lag of y,
     the outcome is y itself."""
@@ -59,7 +60,8 @@ class Ardl(NamedTuple):
 
     def design(self, units: Units) -> Design:
         levels, changes = units.values.swapaxes(0, 1), changes_of(units.values).swapaxes(0, 1)
-        columns = [shifted(x, lag) for lag in range(self.x_lags) for x in changes[1:]]
+        columns = [*changes[1:]] if self.x_lags else []
+        columns += [shifted(x, lag) for lag in range(1, self.x_lags) for x in changes[1:]]
         columns += [shifted(changes[0], lag) for lag in range(1, self.y_lags)]
         columns += _terms(units, self.terms)
         if self.mean_lags is not None:
@@ -70,15 +72,30 @@ class Ardl(NamedTuple):
             return [*columns, *levels[1:]], levels[0]
         return [*columns, *levels[1:], shifted(levels[0], 1)], changes[0]
 
-    def fit(self, units: Units) -> tuple[Units, Fits]:
+    def _shape(self, units: Units) -> tuple[int, int, int]:
+        """The rows that the lags use up, the regressors, and those of them in the focus."""
         series, lost = len(units.names), max(self.y_lags, self.x_lags, self.mean_lags or 0)
         size = self.terms + self.y_lags + (series - 1) * (self.x_lags + 1)
         size += 0 if self.mean_lags is None else series * (self.mean_lags + 1)
-        return _fitted(units, self.design, lost + size, series - (not self.y_lags))
+        return lost, size, series - (not self.y_lags)
+
+    def fit(self, units: Units) -> tuple[Units, Fits]:
+        lost, size, focus = self._shape(units)
+        return _fitted(units, self.design, lost + size, focus)
+
+    def moments(self, units: Units) -> tuple[Units, Floats, Floats]:
+        """The `moments` and the `rows` of `fit`, sooner where the panel is balanced."""
+        (lost, size, focus), dates = self._shape(units), units.values.shape[2]
+        if units.rows.min() == dates >= lost + size + SPARE_ROWS:
+            moments = quick_moments(*self.design(units), focus, lost)
+            if moments is not None:
+                return units, moments, units.rows - float(lost)
+        units, fits = self.fit(units)
+        return units, fits.moments, fits.rows
 
 
 def _terms(units: Units, count: int) -> list[Floats]:
-    dates = np.arange(1.0, len(units.dates) + 1)
+    dates = np.arange(1.0, units.values.shape[2] + 1)
     return [dates**power for power in range(count)]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -47,25 +48,32 @@ class LongFrame:
         if len(set(labels)) < len(labels):
             twice = next(name for name in labels if labels.count(name) > 1)
             raise InputError(f"panel has two columns named {twice!r}; drop or rename one")
-        for what, (codes, _) in zip(("unit", "time"), coded):
+        (unit_codes, self.units), (time_codes, self.dates) = coded
+        # Each row's unit and date, or None where the rows already run through the grid in order.
+        self._places: tuple[Codes, Codes] | None = None
+        if not _fills_grid(unit_codes, time_codes, len(self.units), self.dates):
+            self._place_rows(unit_codes, time_codes)
+        # Taking columns from pandas one by one would be a quarter of a small panel's estimate.
+        small = len(unit_codes) * len(labels) <= _SMALL
+        cells = frame.to_numpy() if small else np.empty(0, object)
+        self._doubles = cells if cells.dtype == np.float64 else None
+
+    def _place_rows(self, unit_codes: Any, time_codes: Any) -> None:
+        for what, codes in (("unit", unit_codes), ("time", time_codes)):
             if (codes < 0).any():
                 raise InputError(f"panel: row {codes.argmin() + 1:,} has no {what}; drop that row")
-
-        (unit_codes, units), (time_codes, times) = coded
-        self._units, self.units = _arranged(unit_codes, units, pd.unique(unit_codes))
+        units, self.units = _arranged(unit_codes, self.units, pd.unique(unit_codes))
         if not 2 <= len(self.units) <= MAX_UNITS:
             remedy = "for one unit, use `analyze`" if len(self.units) < 2 else "test it in parts"
             raise InputError(
                 f"a panel needs from 2 to {MAX_UNITS:,} units, not {len(self.units):,}; {remedy}"
             )
-        self._dates, self.dates = _arranged(time_codes, times, _chronology(time_codes, times))
-        self._require_single_rows()
-        # Taking columns from pandas one by one would be a quarter of a small panel's estimate.
-        cells = frame.to_numpy() if frame.size <= _SMALL else np.empty(0, object)
-        self._doubles = cells if cells.dtype == np.float64 else None
+        dates, self.dates = _arranged(time_codes, self.dates, _chronology(time_codes, self.dates))
+        self._require_single_rows(units, dates)
+        self._places = units, dates
 
-    def _require_single_rows(self) -> None:
-        cells = np.sort(self._units * len(self.dates) + self._dates)
+    def _require_single_rows(self, units: Codes, dates: Codes) -> None:
+        cells = np.sort(units * len(self.dates) + dates)
         if (repeated := cells[1:] == cells[:-1]).any():
             unit, date = divmod(int(cells[repeated.argmax()]), len(self.dates))
             raise InputError(
@@ -92,14 +100,17 @@ class LongFrame:
     def grid(self, columns: Sequence[int]) -> Floats:
         """By unit, variable and date, with NaN where the frame has no value."""
         shape = (len(self.units), len(columns), len(self.dates))
-        if np.prod(shape) > MAX_CELLS:
+        if math.prod(shape) > MAX_CELLS:
             raise InputError(
                 f"the panel is too large: {shape[0]:,} units by {shape[2]:,} dates by {shape[1]} "
                 f"variables is more than {MAX_CELLS:,} values; use fewer"
             )
-        values = np.full(shape, np.nan)
+        values = np.full(shape, np.nan) if self._places else np.empty(shape)
         for place, column in enumerate(columns):
-            values[self._units, place, self._dates] = self._numbers(column)
+            if self._places:
+                values[:, place][self._places] = self._numbers(column)
+            else:
+                values[:, place] = self._numbers(column).reshape(len(values), -1)
         return values
 
     def _numbers(self, column: int) -> Floats:
@@ -148,6 +159,23 @@ def _coded(frame: pd.DataFrame, argument: str, key: str) -> tuple[Any, pd.Index[
     return codes, pd.Index(distinct, name=key)
 
 
+def _fills_grid(unit_codes: Any, time_codes: Any, units: int, times: pd.Index[Any]) -> bool:
+    """Whether one unit follows another, each with all the times, earliest first."""
+    shape = (units, len(times))
+    return bool(
+        2 <= units <= MAX_UNITS
+        and 0 < len(unit_codes) == math.prod(shape)
+        and _is_ordered_kind(times)
+        and times.is_monotonic_increasing
+        and (unit_codes.reshape(shape).T == np.arange(units)).all()
+        and (time_codes.reshape(shape) == np.arange(len(times))).all()
+    )
+
+
+def _is_ordered_kind(times: pd.Index[Any]) -> bool:
+    return times.dtype.kind in "iufmM" or isinstance(times, pd.PeriodIndex)
+
+
 def _arranged(codes: Any, labels: pd.Index[Any], order: Any) -> tuple[Codes, pd.Index[Any]]:
     """With only the labels at `order`, in that order."""
     places = np.zeros(len(labels), np.intp)
@@ -159,7 +187,7 @@ def _arranged(codes: Any, labels: pd.Index[Any], order: Any) -> tuple[Codes, pd.
 def _chronology(codes: Any, times: pd.Index[Any]) -> Codes:
     """The codes in use, earliest first. Text is never sorted as text: "10" precedes "9"."""
     used = np.flatnonzero(np.bincount(codes, minlength=len(times)))
-    if times.dtype.kind in "iufmM" or isinstance(times, pd.PeriodIndex):
+    if _is_ordered_kind(times):
         return used if times.is_monotonic_increasing else used[times[used].argsort()]
     if isinstance(times, pd.CategoricalIndex) and times.ordered:
         return used[times[used].argsort()]

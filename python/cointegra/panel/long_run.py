@@ -9,10 +9,10 @@ import numpy as np
 from ..base.checks import Floats, choice, probability, real_array, several, shown, whole_number
 from ..base.errors import InputError
 from ..document.content import listed
-from .estimators import Ardl, dols, fmols, mean_group
+from .estimators import Ardl, PanelEstimate, dols, fmols, mean_group
 from .frames import LongFrame
 from .long_run_results import METHODS, PanelLongRunResult
-from .pooled_mean_group import pooled_mean_group
+from .pooled_mean_group import PooledFit, pooled_mean_group
 from .replications import MAX_LAGS, TRENDS, default_bandwidth, default_lags
 from .units import Units, relation_of
 
@@ -75,13 +75,15 @@ class Model(NamedTuple):
 def estimate_long_run(units: Units, model: Model) -> PanelLongRunResult:
     method, rows, terms = model.method, units.typical_rows, TRENDS.index(model.trend)
     bandwidth = default_bandwidth(rows) if model.bandwidth is None else model.bandwidth
-    ardl, likelihood = Ardl(terms, *model.order), None
+    ardl = Ardl(terms, *model.order)
+    estimate: PanelEstimate | PooledFit
     settings: dict[str, object] = {"order": model.order}
     if method == "pmg":
         start = model.initial
         if start is not None and (len(start) != len(units.names) - 1 or np.isinf(start).any()):
             raise InputError(f"initial needs a finite number for each of {listed(units.names[1:])}")
-        units, estimate, likelihood = pooled_mean_group(units, ardl, start)
+        estimate = pooled_mean_group(units, ardl, start)
+        units = estimate.units
     elif method == "fmols":
         settings = {"bandwidth": bandwidth}
         units, estimate = fmols(units, terms, bandwidth)
@@ -105,7 +107,6 @@ def estimate_long_run(units: Units, model: Model) -> PanelLongRunResult:
         units.names,
         ardl.short_run_names(units.names),
         estimate,
-        likelihood,
         units.sample(),
     )
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,7 +30,7 @@ from ..document.style import Size
 from .dependence import Dependence, dependence_of
 from .estimators import PanelEstimate
 from .figures import plot_units
-from .pooled_mean_group import Hausman, Likelihood, hausman
+from .pooled_mean_group import Hausman, Likelihood, PooledFit, completed, hausman
 from .tables import P_VALUE, TERMS, labelled, shortened
 from .units import PanelSample
 
@@ -68,6 +68,12 @@ def _inflation(estimate: PanelEstimate) -> Floats:
     return inflation
 
 
+@lru_cache(maxsize=32)
+def _index_of(names: tuple[str, ...]) -> pd.Index[str]:
+    """pandas takes as long to make an index of text as a small panel takes to estimate."""
+    return pd.Index(names)
+
+
 @stored
 @dataclass(frozen=True, eq=False, repr=False)
 class PanelLongRunResult(Result):
@@ -79,22 +85,33 @@ class PanelLongRunResult(Result):
     settings: dict[str, object]
     _names: tuple[str, ...]
     _short_run_names: list[str]
-    _estimate: PanelEstimate
-    _likelihood: Likelihood | None
+    _fit: PanelEstimate | PooledFit
     _sample: PanelSample
 
     @cached_property
+    def _completed(self) -> tuple[PanelEstimate, Likelihood | None]:
+        return completed(self._fit) if isinstance(self._fit, PooledFit) else (self._fit, None)
+
+    @property
+    def _estimate(self) -> PanelEstimate:
+        return self._completed[0]
+
+    @property
+    def _likelihood(self) -> Likelihood | None:
+        return self._completed[1]
+
+    @cached_property
     def _regressors(self) -> pd.Index[str]:
-        return pd.Index(self._names[1:])
+        return _index_of(self._names[1:]).view()
 
     @cached_property
     def params(self) -> pd.Series[float]:
-        return pd.Series(self._estimate.params, self._regressors)
+        return pd.Series(self._fit.params.copy(), self._regressors, copy=False)
 
     @cached_property
     def std_errors(self) -> pd.Series[float]:
         """As published, for independent units."""
-        return pd.Series(np.sqrt(self._estimate.covariance.diagonal()), self._regressors)
+        return pd.Series(np.sqrt(self._fit.covariance.diagonal()), self._regressors, copy=False)
 
     @cached_property
     def t_values(self) -> pd.Series[float]:

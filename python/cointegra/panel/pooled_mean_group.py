@@ -13,7 +13,6 @@ from ..base.checks import Floats
 from ..base.errors import InputError
 from ..base.pickles import stored
 from .estimators import Ardl, PanelEstimate, own_long_run
-from .regressions import Fits
 from .units import Units
 
 # The most units whose own estimates serve as starts.
@@ -31,7 +30,6 @@ class Hausman(NamedTuple):
     p_value: float
 
 
-@stored
 class Likelihood(NamedTuple):
     # A row for each peak, the highest first: θ and then the log likelihood.
     peaks: Floats
@@ -41,27 +39,29 @@ class Likelihood(NamedTuple):
 
 def _speeds(moments: Floats, theta: Floats) -> tuple[Floats, Floats, Floats]:
     """By unit: φ, the sum of squared residuals, and the products of each column with the error."""
-    relation = np.append(-theta, 1)
+    relation = np.array([*(-theta).tolist(), 1.0])
     with_error = moments[:, :, :-1] @ relation
     speeds = with_error[:, -1] / (with_error[:, :-1] @ relation)
     return speeds, moments[:, -1, -1] - speeds * with_error[:, -1], with_error
 
 
-def _starts(moments: Floats, own: Floats) -> list[Floats]:
+def _starts(moments: Floats) -> list[Floats]:
     """The within regression in levels, the mean and median groups, and a spread of the units."""
-    pooled = moments.sum(axis=0)
+    slopes = np.linalg.solve(moments[:, :-1, :-1], moments[:, :-1, -1:])[:, :, 0]
+    pooled, own = moments.sum(axis=0), -slopes[:, :-1] / slopes[:, -1:]
     within = np.linalg.lstsq(pooled[:-2, :-2], pooled[:-2, -2], rcond=None)[0]
     places = np.unique(np.linspace(0, len(own) - 1, _OWN_STARTS).round().astype(int))
     return [within, own.mean(axis=0), np.median(own, axis=0), *own[own[:, 0].argsort()[places]]]
 
 
-def _peaks(fits: Fits, own: Floats, start: Floats | None) -> Floats:
-    sizes = np.sqrt(fits.moments.diagonal(axis1=1, axis2=2).sum(axis=0))
+def _summits(moments: Floats, rows: Floats, start: Floats | None) -> list[Floats]:
+    """The θ of each distinct peak that the starts lead to."""
+    sizes = np.sqrt(np.einsum("uii->i", moments))
     sizes[-1] = sizes[-2]
-    scaled, to_scaled = fits.moments / sizes / sizes[:, None], sizes[:-2] / sizes[-1]
+    scaled, to_scaled = moments / (sizes * sizes[:, None]), sizes[:-2] / sizes[-1]
     found: list[Floats] = []
-    for first in _starts(scaled, own * to_scaled) if start is None else [start * to_scaled]:
-        reached = _core.climb_pooled_likelihood(scaled, fits.rows, first.tolist())
+    for first in _starts(scaled) if start is None else [start * to_scaled]:
+        reached = _core.climb_pooled_likelihood(scaled, rows, first.tolist())
         if reached and not any(
             np.allclose(peak, reached, _SAME_PEAK, _SAME_PEAK) for peak in found
         ):
@@ -71,33 +71,58 @@ def _peaks(fits: Fits, own: Floats, start: Floats | None) -> Floats:
             "the pooled mean group did not converge, as happens where y does not adjust to x; "
             'try other initial slopes, or method="mg"'
         )
-    peaks = []
-    for theta in np.array(found) / to_scaled:
-        variances = _speeds(fits.moments, theta)[1] / fits.rows
-        peaks.append([*theta, -fits.rows @ (1 + np.log(2 * math.pi * variances)) / 2])
-    return np.array(sorted(peaks, key=lambda peak: -peak[-1]))
+    return [theta / to_scaled for theta in found]
 
 
-def pooled_mean_group(
-    units: Units, model: Ardl, start: Floats | None
-) -> tuple[Units, PanelEstimate, Likelihood]:
-    units, fits = model.fit(units)
+def _log_likelihood(moments: Floats, rows: Floats, theta: Floats) -> float:
+    variances = _speeds(moments, theta)[1] / rows
+    return float(-rows @ (1 + np.log(2 * math.pi * variances)) / 2)
+
+
+@stored
+class PooledFit(NamedTuple):
+    """The estimate alone. All that needs the units' residuals waits for `completed`."""
+
+    params: Floats
+    covariance: Floats
+    # The θ of the lower peaks, the highest first.
+    rivals: list[Floats]
+    units: Units
+    model: Ardl
+
+
+def pooled_mean_group(units: Units, model: Ardl, start: Floats | None) -> PooledFit:
+    units, moments, rows = model.moments(units)
+    summits = _summits(moments, rows, start)
+    if len(summits) > 1:
+        summits.sort(key=lambda theta: -_log_likelihood(moments, rows, theta))
+    theta, *rivals = summits
+    speeds, misfits, with_error = _speeds(moments, theta)
+
+    # Each unit's φ is estimated too, so only the part of x outside its error informs on θ.
+    weights, with_x = speeds**2 * rows / misfits, with_error[:, :-2]
+    squares = with_error[:, -2] - with_x @ theta
+    information = np.einsum("u,uij->ij", weights, moments[:, :-2, :-2])
+    information -= (with_x.T * (weights / squares)) @ with_x
+    return PooledFit(theta, np.linalg.inv(information), rivals, units, model)
+
+
+def completed(fit: PooledFit) -> tuple[PanelEstimate, Likelihood]:
+    theta, covariance, (_, fits) = fit.params, fit.covariance, fit.model.fit(fit.units)
     own, own_errors, _ = own_long_run(fits)
-    peaks = _peaks(fits, own, start)
-    theta = peaks[0, :-1]
+    peaks = np.array(
+        [[*peak, _log_likelihood(fits.moments, fits.rows, peak)] for peak in (theta, *fit.rivals)]
+    )
     speeds, misfits, with_error = _speeds(fits.moments, theta)
     relation, net, spreads = np.append(-theta, 1), fits.net_focus(), np.sqrt(misfits / fits.rows)
     errors, restriction = relation @ net, speeds[:, None] * relation - fits.slopes
     residuals = fits.residuals - (restriction[:, None] @ net)[:, 0]
 
-    # Each unit's φ is estimated too, so only the part of x outside its error informs on θ.
     shares = with_error[:, :-2] / (with_error[:, :-1] @ relation)[:, None]
-    gradients = (net[:, :-1] - shares[:, :, None] * errors[:, None]) * (-speeds / spreads).reshape(
-        -1, 1, 1
-    )
+    outside_error = net[:, :-1] - shares[:, :, None] * errors[:, None]
+    gradients = outside_error * (-speeds / spreads)[:, None, None]
     informations = gradients @ gradients.swapaxes(1, 2)
     information = informations.sum(axis=0)
-    covariance = np.linalg.inv(information)
     # One Newton step from the estimate gives each estimate without one unit: a jackknife.
     scores = gradients @ (residuals / spreads[:, None])[:, :, None]
     jackknife = (np.linalg.solve(information - informations, scores)[:, :, 0] ** 2).sum(axis=0)
@@ -114,7 +139,7 @@ def pooled_mean_group(
         covariance @ gradients,
         np.hstack([speeds[:, None], others]),
     )
-    return units, estimate, Likelihood(peaks, float(misfits.sum() / (fits.residuals**2).sum()))
+    return estimate, Likelihood(peaks, float(misfits.sum() / (fits.residuals**2).sum()))
 
 
 def hausman(estimate: PanelEstimate, likelihood: Likelihood) -> Hausman:

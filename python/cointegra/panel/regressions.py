@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,8 @@ from ..base.linalg import r_factors
 _BLOCK = 2_000_000
 # A column is dependent when this share of its length, or less, is its own.
 _DEPENDENT = 1e-11
+# Sums of products keep nine digits where this share of each column's squares is its own.
+_WELL_APART = 1e-7
 
 
 class Fits(NamedTuple):
@@ -52,17 +54,39 @@ class Fits(NamedTuple):
         return self.moments[:, :-1, :-1] @ self.weights
 
 
-def fit_units(regressors: Sequence[Floats], outcome: Floats, focus: int) -> Fits:
-    """The outcome is by unit and date, as are the regressors that the units do not share."""
+def _designs(regressors: Sequence[Floats], outcome: Floats) -> Iterator[Floats]:
+    """Blocks of units, each by unit, column and date."""
     (units, dates), columns = outcome.shape, [*regressors, outcome]
     step = max(1, _BLOCK // (dates * len(columns)))
-    blocks = []
     for first in range(0, units, step):
         design = np.empty((min(step, units - first), len(columns), dates))
         for place, column in enumerate(columns):
             design[:, place] = column[first : first + step] if column.ndim == 2 else column
-        blocks.append(_fit(design, focus))
+        yield design
+
+
+def fit_units(regressors: Sequence[Floats], outcome: Floats, focus: int) -> Fits:
+    """The outcome is by unit and date, as are the regressors that the units do not share."""
+    blocks = [_fit(design, focus) for design in _designs(regressors, outcome)]
     return blocks[0] if len(blocks) == 1 else Fits(*map(np.concatenate, zip(*blocks)))
+
+
+def quick_moments(
+    regressors: Sequence[Floats], outcome: Floats, focus: int, lost: int
+) -> Floats | None:
+    """`Fits.moments` from sums of products, for units that have all but the first `lost` dates.
+    None where they do not, or where a regression is too near collinear for such sums."""
+    designs = (design[:, :, lost:] for design in _designs(regressors, outcome))
+    sums = np.concatenate([design @ design.swapaxes(1, 2) for design in designs])
+    try:
+        lower = np.linalg.cholesky(sums)
+    except np.linalg.LinAlgError:
+        return None
+    if not (lower.diagonal(0, 1, 2) ** 2 > _WELL_APART * sums.diagonal(0, 1, 2)).all():
+        return None
+    corner = lower[:, -focus - 1 :, -focus - 1 :]
+    moments: Floats = corner @ corner.swapaxes(1, 2)
+    return moments
 
 
 def _fit(design: Floats, focus: int) -> Fits:

@@ -14,7 +14,7 @@ from ..base.errors import InputError
 from ..base.pickles import stored
 from ..calibration.pooled import Dynamics, changes_of, pooled_walks
 from ..calibration.replications import Calibration, describe_draws
-from ..document.content import Column, Document, Table, fixed, listed, percent
+from ..document.content import Column, Document, Table, fixed, listed, p_value_text, percent
 from ..document.result import Result
 from . import printed
 from .frames import LongFrame
@@ -135,14 +135,17 @@ class RootOptions(NamedTuple):
         return Statistic("unit root", terms, (lags, lags), bandwidth=bandwidth)
 
 
-def _null(levels: Floats, test: str) -> Dynamics:
-    if test != "cips":
-        # With the drift in the null law, series whose growth slows would be called stationary.
-        return pooled_walks(levels, 0.0)
-    # Here a drift matters: it makes the units' mean act as a trend.
-    changes = changes_of(levels)
-    mean = np.nansum(changes, axis=0) / np.maximum((~np.isnan(changes)).sum(axis=0), 1)
-    return pooled_walks(levels, 1.0, factor=mean)
+def _nulls(levels: Floats, test: str) -> list[Dynamics]:
+    """The models that must all be rejected. Growing series get a second: growth that slows, or one
+    business cycle that they all share, would else pass for each unit's return to some level."""
+    if test == "cips":
+        # A drift matters here: it makes the units' mean act as a trend.
+        changes = changes_of(levels)
+        mean = np.nansum(changes, axis=0) / np.maximum((~np.isnan(changes)).sum(axis=0), 1)
+        steady = pooled_walks(levels, 1.0, factor=mean)
+    else:
+        steady = pooled_walks(levels, 0.0)
+    return [steady, pooled_walks(levels, 1.0, keep_swings=True)] if steady.grows else [steady]
 
 
 def _statistics(rows: Rows, units: Units, options: RootOptions, lags: int) -> tuple[Floats, float]:
@@ -161,6 +164,35 @@ def _statistics(rows: Rows, units: Units, options: RootOptions, lags: int) -> tu
     return values, float(ndtr(values[0]))
 
 
+class _Reading(NamedTuple):
+    """The data against one null model."""
+
+    p_value: float
+    rows: Rows
+    # The units' statistics, as they are to be compared with their first row.
+    scores: Floats
+
+
+def _read(rows: Rows, units: Units, options: RootOptions, lags: int) -> _Reading:
+    values = _statistics(rows, units, options, lags)[0]
+    sign = 1 if options.test == "fisher" else -1
+    scores = rows.judged(np.column_stack([sign * values, -rows.own[:, :, 0]]))
+    return _Reading(float(p_values_of(scores[:, :1])[0]), rows, scores[:, 1:])
+
+
+def _growth_notes(name: str, readings: list[_Reading], test: str, level: float) -> list[str]:
+    steady, changing = readings[0].p_value, readings[-1].p_value
+    if len(readings) == 1 or steady > level:
+        return []
+    if changing > level:
+        return [
+            f"{name} trends, and changing growth or a cycle that the units share can explain the "
+            f"statistic. Without allowing for those, the p-value would be {p_value_text(steady)}."
+        ]
+    caution = f"{name} trends, and on real series of activity a 5% CIPS test rejects about 10%."
+    return [caution] if test == "cips" else []
+
+
 def find_unit_roots(
     variables: list[Units], options: RootOptions, calibration: Calibration
 ) -> PanelUnitRootResult:
@@ -169,28 +201,24 @@ def find_unit_roots(
     for units in variables:
         units, statistic = testable(units, options.statistic, calibration)
         (name,), lags = units.names, statistic.lags[1]
-        null = _null(units.values[:, 0], options.test)
-        rows = replicated(units, statistic, [null], calibration)
+        readings = [
+            _read(replicated(units, statistic, [null], calibration), units, options, lags)
+            for null in _nulls(units.values[:, 0], options.test)
+        ]
+        p_value, rows, scores = max(readings, key=lambda reading: reading.p_value)
         values, asymptotic = _statistics(rows, units, options, lags)
-        sign = 1 if options.test == "fisher" else -1
-        scores = rows.judged(np.column_stack([sign * values, -rows.own[:, :, 0]]))
-        evidence = unit_evidence(scores[:, 1:], units, options.fdr, calibration.sig_level).table
+        evidence = unit_evidence(scores, units, options.fdr, calibration.sig_level).table
         evidence.insert(0, "stat", rows.own[0, :, 0])
         found[name] = {
             "stat": values[0],
-            "p_value": p_values_of(scores[:, :1])[0],
+            "p_value": p_value,
             "p_value_asymptotic": asymptotic,
             "lags": lags,
             "n_selected": int(evidence["selected"].sum()),
         }
         by_unit[name], samples[name] = evidence, units.sample()
         notes += rows.notes(f" for {name}")
-        drifts = np.nanmax(np.abs(np.diff(null.path))) > 0
-        if drifts and found[name]["p_value"] <= calibration.sig_level:
-            notes.append(
-                f"{name} drifts, and on real series of growing activity CIPS rejects far too "
-                'often. Confirm it with test="fisher".'
-            )
+        notes += _growth_notes(name, readings, options.test, calibration.sig_level)
     return PanelUnitRootResult(
         pd.DataFrame(list(found.values()), pd.Index(list(found), name="variable")),
         pd.concat(by_unit, names=["variable"]),
@@ -224,7 +252,8 @@ def panel_unit_root(
 
         Δy_it = terms_i + (ρ_i − 1) y_{i,t-1} + Σ φ_ij Δy_{i,t-j} + e_it
 
-    H0 is ρ_i = 1 in every unit. The bootstrap keeps the dependence between the units.
+    H0 is ρ_i = 1 in every unit. The bootstrap keeps the dependence between the units. Where they
+    grow, the p-value also allows for growth that changes and for their common cycles.
 
     Parameters
     ----------

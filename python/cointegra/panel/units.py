@@ -129,6 +129,8 @@ class Units:
         with np.errstate(invalid="ignore"):
             huge, flat = sizes > _LARGEST, ~(highest - lowest > 1e-13 * sizes)
         faults = huge | flat | (sizes < _SMALLEST)
+        if not faults.any():
+            return self
         reasons = []
         for unit in np.flatnonzero(faults.any(axis=1)):
             column = faults[unit].argmax()
@@ -141,11 +143,12 @@ class Units:
 def units_of(frame: LongFrame, columns: Sequence[int]) -> Units:
     """Each unit from its first complete row to its last, unless it is flat or has a hole."""
     values, names = frame.grid(columns), tuple(frame.names[column] for column in columns)
-    complete = ~np.isnan(values).any(axis=1)
-    if complete.all():
+    missing = np.isnan(values)
+    if not missing.any():
         first, rows = np.zeros(len(values), np.intp), np.full(len(values), values.shape[2])
         return Units(values, names, frame.units, frame.dates, first, rows)._varying()
 
+    complete = ~missing.any(axis=1)
     # Were a date that one unit has to itself counted, all the others would have a hole there.
     alone = (complete.sum(axis=0) == 1) & (_spanned(complete).sum(axis=0) > 3)
     strays = complete & alone
