@@ -39,21 +39,32 @@ def _replications():
     report("300 units against 30", *times, "≤ 12")
 
 
+def _by_unit(panel):
+    groups = [rows.to_numpy() for _, rows in panel.groupby(level=0)]
+    return [rows[:, 0] for rows in groups], [rows[:, 1:] for rows in groups]
+
+
 def _pooled_mean_group():
+    """Both start from zero. tsecon takes a list of arrays, and we take a frame and label the
+    answer, so it is timed both without and with the splitting of the frame."""
     import tsecon
 
-    for units, rows in ((20, 32), (50, 100)):
+    for units, rows in ((20, 32), (30, 50), (50, 100)):
         panel = _panel(units, rows, 0.7)
-        ys, xs = (list(panel[name].to_numpy().reshape(units, rows)) for name in ("y", "x"))
-        xs = [x[:, None] for x in xs]
+        arrays = _by_unit(panel)
 
         def ours(panel=panel):
             result = ci.panel_long_run(panel, "y", initial=0.0)
             return result.params, result.std_errors
 
-        peer = timer(lambda ys=ys, xs=xs: tsecon.panel_pmg(ys, xs), repeat=20)
-        times = medians([peer, timer(ours, repeat=20)], 5)
-        report(f"pooled mean group from one start, {units} by {rows}", *times, "≥ 1")
+        np.testing.assert_allclose(ours()[0], tsecon.panel_pmg(*arrays)["theta"], 1e-8)
+        peers = {
+            "tsecon given arrays": lambda arrays=arrays: tsecon.panel_pmg(*arrays),
+            "both given the frame": lambda panel=panel: tsecon.panel_pmg(*_by_unit(panel)),
+        }
+        *times, own = medians([timer(call, repeat=20) for call in (*peers.values(), ours)], 5)
+        for case, time in zip(peers, times):
+            report(f"pooled mean group from one start, {units} by {rows}, {case}", time, own, "≥ 1")
 
 
 def panels():

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..base.checks import Floats, shown
 from ..base.dates import row_labels
 from ..base.errors import InputError
+from ..reading.date_parsing import written_dates
 from ..reading.names import listing
 
 MAX_UNITS = 5_000
@@ -167,7 +168,7 @@ def _fills_grid(unit_codes: Any, time_codes: Any, units: int, times: pd.Index[An
         and 0 < len(unit_codes) == math.prod(shape)
         and _is_ordered_kind(times)
         and times.is_monotonic_increasing
-        and (unit_codes.reshape(shape).T == np.arange(units)).all()
+        and (np.arange(units) == unit_codes.reshape(shape).T).all()
         and (time_codes.reshape(shape) == np.arange(len(times))).all()
     )
 
@@ -184,6 +185,15 @@ def _arranged(codes: Any, labels: pd.Index[Any], order: Any) -> tuple[Codes, pd.
     return places[codes], labels if unchanged else labels[order]
 
 
+def _plain_dates(texts: pd.Index[str]) -> pd.DatetimeIndex:
+    """As a file's dates are read, unless that takes a guess, of which the user would not hear."""
+    guesses: list[str] = []
+    dates = written_dates(texts.to_numpy(object), None, guesses).dates
+    if guesses:
+        raise ValueError(guesses[0])
+    return dates
+
+
 def _chronology(codes: Any, times: pd.Index[Any]) -> Codes:
     """The codes in use, earliest first. Text is never sorted as text: "10" precedes "9"."""
     used = np.flatnonzero(np.bincount(codes, minlength=len(times)))
@@ -197,6 +207,7 @@ def _chronology(codes: Any, times: pd.Index[Any]) -> Codes:
         lambda texts: pd.to_datetime(texts, format="ISO8601"),
         lambda texts: pd.to_datetime(texts.str.upper(), format="%YM%m"),
         lambda texts: pd.PeriodIndex(texts.where(texts.str.fullmatch(r"\d{4}\W?[Qq]\d")), freq="Q"),
+        _plain_dates,
     )
     for read in readings:
         try:

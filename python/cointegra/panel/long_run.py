@@ -11,7 +11,7 @@ from ..base.errors import InputError
 from ..document.content import listed
 from .estimators import Ardl, PanelEstimate, dols, fmols, mean_group
 from .frames import LongFrame
-from .long_run_results import METHODS, PanelLongRunResult
+from .long_run_results import DEFACTORED, METHODS, PanelLongRunResult
 from .pooled_mean_group import PooledFit, pooled_mean_group
 from .replications import MAX_LAGS, TRENDS, default_bandwidth, default_lags
 from .units import Units, relation_of
@@ -98,6 +98,8 @@ def estimate_long_run(units: Units, model: Model) -> PanelLongRunResult:
         elif method == "cs_ardl":
             mean_lags = int(np.cbrt(rows) + 1e-9) if model.mean_lags is None else model.mean_lags
             ardl, settings["mean_lags"] = ardl._replace(mean_lags=mean_lags), mean_lags
+        if method in DEFACTORED:
+            units.require_differences(method, 'use method="mg"')
         units, estimate = mean_group(units, ardl, bandwidth)
     return PanelLongRunResult(
         method,

@@ -199,6 +199,8 @@ def find_unit_roots(
     found: dict[str, dict[str, Any]] = {}
     by_unit, samples, notes = {}, {}, []
     for units in variables:
+        if options.test == "cips":
+            units.require_differences("CIPS", "test it alone with `unit_root`")
         units, statistic = testable(units, options.statistic, calibration)
         (name,), lags = units.names, statistic.lags[1]
         readings = [

@@ -21,6 +21,13 @@ from .frames import LongFrame
 MAX_REGRESSORS = 12
 # The statistics multiply sums of squares, which must stay within the range of a double.
 _LARGEST, _SMALLEST = 1e50, 1e-50
+# By the start of the reason for which a unit was left out.
+_REMEDIES = (
+    ("too few rows", "use more rows or fewer lags"),
+    ("a hole", "fill the holes"),
+    ("no other unit", "keep only the dates that the units share"),
+)
+_OTHER_REMEDY = "use other variables"
 
 Marks = NDArray[np.bool_]
 
@@ -48,7 +55,18 @@ class PanelSample:
 
 
 def _reasons(left_out: dict[Any, str]) -> str:
-    return listing((f"{str(unit)!r} ({reason})" for unit, reason in left_out.items()), 10)
+    by_reason: dict[str, list[str]] = {}
+    for unit, reason in left_out.items():
+        by_reason.setdefault(reason, []).append(repr(str(unit)))
+    return listing((f"{listing(units, 5)} ({reason})" for reason, units in by_reason.items()), 10)
+
+
+def _remedies(left_out: dict[Any, str]) -> str:
+    fitting = (
+        next((remedy for start, remedy in _REMEDIES if reason.startswith(start)), _OTHER_REMEDY)
+        for reason in left_out.values()
+    )
+    return ", or ".join(dict.fromkeys(fitting)).capitalize()
 
 
 def _uneven(dates: pd.Index[Any]) -> list[str]:
@@ -100,8 +118,7 @@ class Units:
         if (~faulty).sum() < 2:
             raise InputError(
                 f"the panel needs two usable units of {listing(self.names, 5)}, and has "
-                f"{(~faulty).sum()}. Left out: {_reasons(left_out)}. Fill the holes or keep only "
-                "the dates that all units share, or use more rows, fewer lags or other variables"
+                f"{(~faulty).sum()}. Left out: {_reasons(left_out)}. {_remedies(left_out)}"
             )
         first, rows = self.first[~faulty], self.rows[~faulty]
         start, end = int(first.min()), int((first + rows).max())
@@ -113,6 +130,17 @@ class Units:
         short = self.rows < rows
         reasons = [f"too few rows: {count}, and {rows} are needed" for count in self.rows[short]]
         return self.without(short, reasons)
+
+    def require_differences(self, method: str, remedy: str) -> None:
+        """For a method that adds the units' means, which a shared variable would repeat."""
+        highest, lowest = np.fmax.reduce(self.values), np.fmin.reduce(self.values)
+        shared = (highest == lowest) | np.isnan(highest)
+        overlaps = ((~np.isnan(self.values)).sum(axis=0) > 1).any(axis=1)
+        for column in np.flatnonzero(shared.all(axis=1) & overlaps):
+            raise InputError(
+                f"{self.names[column]!r} is the same in every unit, so it repeats the units' mean "
+                f"that {method} adds; leave it out, or {remedy}"
+            )
 
     def select(self, columns: list[int]) -> Units:
         names = tuple(self.names[column] for column in columns)
