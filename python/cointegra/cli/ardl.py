@@ -32,6 +32,7 @@ from .arguments import (
 )
 from .data import DataFile, add_relation, read_relation
 from .output import add_output, destination, emit_report, emit_result
+from .terms import add_further_terms
 
 EXAMPLES = """examples:
   cointegra ardl danish.csv --y lrm --x lry ibo ide
@@ -48,9 +49,7 @@ def configure(parser: Parser) -> None:
     add_keyword(group, test, "ic", "the criterion", choices=CRITERIA, type=str.lower)
     add_keyword(group, test, "case", "the deterministic terms, 1 to 5", type=int)
     add_list(group, "--asymmetric", "NAME", "regressors to split into their rises and falls")
-    add_list(group, "--exog", "NAME", "columns that enter without lags, such as dummies")
-    add_keyword(group, test, "n", "Fourier frequencies", type=int)
-    add_keyword(group, test, "seasons", "add centred dummies for S seasons", type=int, metavar="S")
+    add_further_terms(group)
     add_keyword(group, test, "inference", "what decides", choices=METHODS, type=str.lower)
     add_keyword(group, test, "n_boot", "replications", type=count, metavar="B")
     add_keyword(group, test, "sig_level", "the level of the verdict", metavar="LEVEL")

@@ -11,6 +11,7 @@ from ..residual.maki import coint_maki
 from .arguments import Arguments, Parser, add_engine, add_keyword, count, engine_keywords, keywords
 from .data import add_relation, read_relation
 from .output import add_output, destination, emit_result
+from .terms import add_seasons
 
 EXAMPLES = """examples:
   cointegra breaks us_macro.csv --y realcons --x realdpi --log
@@ -39,7 +40,7 @@ def configure(parser: Parser) -> None:
     add("--ic", help="the lag rule: 1 AIC, 2 BIC, 3 last significant lag (the default)", type=int)
     add("--varm", help="the long-run variance, 1 to 7 (default: 1)", type=int)
     add("--bwl", help="the bandwidth for --varm 2 and 3", type=float)
-    add("--seasons", help="take out the means of S seasons", type=int, metavar="S")
+    add_seasons(group)
     test = coint_hatemi_j
     add_keyword(
         group, test, "inference", "the source of critical values", choices=METHODS, type=str.lower

@@ -13,6 +13,7 @@ from .ardl import transformations
 from .arguments import Arguments, Parser, add_keyword, add_list, count, keywords, split_list
 from .data import DataFile, add_relation, read_relation
 from .output import add_output, destination, emit
+from .terms import add_further_terms
 
 EXAMPLES = """examples:
   cointegra long-run danish.csv --y lrm --x lry ibo ide
@@ -27,9 +28,7 @@ def configure(parser: Parser) -> None:
     add_keyword(group, call, "lags", "for DOLS, in place of AIC's choice", type=int)
     add_keyword(group, call, "bandwidth", "Bartlett's, in place of Andrews' rule", type=float)
     add_list(group, "--breaks", "DATE", "the last date of each regime but the last")
-    add_list(group, "--exog", "NAME", "further columns that are not integrated, such as dummies")
-    add_keyword(group, call, "n", "Fourier frequencies", type=int)
-    add_keyword(group, call, "seasons", "add centred dummies for S seasons", type=int, metavar="S")
+    add_further_terms(group)
     purpose = "replications for the intervals (default: 999 up to 2,000 rows); 0 for normal ones"
     add_keyword(group, call, "n_boot", purpose, type=count, metavar="B")
     add_keyword(group, call, "seed", "the random seed", type=count)
