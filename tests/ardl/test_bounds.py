@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reference.cases import printed
+from scipy import signal, stats
 from studies import defaults, one_equation
 from studies.battery import BATTERY, sample
 from studies.common import margin, walks
@@ -149,6 +150,15 @@ def test_a_note_says_when_max_order_was_not_followed(danish):
     assert "With 35 rows, 9 would be too many" in notes(max_order=9)
     assert "too many" not in notes(max_order=2)
     assert "no effect" in notes(order=1, ic="bic") and "no effect" not in notes(order=1)
+
+
+def test_among_stationary_series_the_verdict_needs_the_classical_f_test():
+    rng = np.random.default_rng(4)
+    for _ in range(10):
+        data = signal.lfilter([1], [1, -0.3], rng.standard_normal((100, 3)), axis=0)
+        found = ci.ardl_bounds(data[:, 0], data[:, 1:], 1, n_boot=199)
+        classical = stats.f.sf(found.statistics["F_x"], 2, 99 - 6)
+        assert found.p_value >= min(classical, 0.5) - 1e-12
 
 
 def test_dummies_and_fourier_terms_are_regressors_like_any_other():

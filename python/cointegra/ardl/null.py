@@ -96,5 +96,5 @@ def bootstrap_draws(
     given: ArdlSpecification, order: tuple[int, ...], calibration: Calibration
 ) -> Floats:
     """One law, by replication and statistic. It is the null of F, and the least favourable one
-    for t and F_x too: where y is stationary, or sums a regressor, their laws are narrower."""
+    for t too. So it is for F_x, unless the regressors are stationary."""
     return statistics_on(given, order, [null_samples(given)], calibration)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import fdtrc
 
 from ..base.checks import Floats
 from ..base.engine import Engine
@@ -27,7 +28,7 @@ _SIZES = (0.10, 0.05, 0.025, 0.01)
 _SIGNS = np.array([1, -1, 1])
 _BOUND_DRAWS, _BOUND_WORK = 20_000, 4e9
 # t alone keeps the level wherever y does not adjust. That leaves F and F_x the case of a y that is
-# stationary by itself, where their laws are far narrower than the walks' that they are held to.
+# stationary by itself. Beside walks, their laws are then far narrower than the bootstrap's.
 # At the level itself they would halve the verdict's level and cost it a quarter of its power.
 _ALLOWANCES = np.array([2, 1, 2])
 
@@ -88,9 +89,14 @@ class BoundsOutcome:
 
     @property
     def p_values(self) -> pd.Series[float]:
-        """By the bootstrap, or else by the less favourable bound."""
+        """By the bootstrap, or else by the less favourable bound. The bootstrap's for F_x is at
+        least twice that of the F law, which F_x follows where every series is stationary."""
         laws = self._bound_draws if self._draws is None else self._draws
-        return pd.Series(np.max([*map(self._p_values, laws)], axis=0), STATISTICS, name="p_value")
+        p_values, equation = np.max([*map(self._p_values, laws)], axis=0), self._equation
+        if (allowance := self._allowances[2]) > 1:
+            classical = fdtrc(equation.design.p - 1, equation.freedom, equation.statistics[2])
+            p_values[2] = max(p_values[2], min(allowance * classical, 1))
+        return pd.Series(p_values, STATISTICS, name="p_value")
 
     @property
     def _allowances(self) -> Floats:
