@@ -70,8 +70,7 @@ def test_the_kernel_finds_the_departures_that_the_formulas_do():
     for name in BATTERY * 6:
         levels = sample(rng, name, 100, int(rng.integers(1, 4)))
         errors = levels.sum(axis=1)
-        text = departures(levels, errors) or ""
         kind = int(departs(*_core.measure_departures(levels, errors), levels.shape[1]))
-        assert kind == ("autocorrelated" in text) + 2 * ("variance" in text)
+        assert kind == departures(levels, errors)
         kinds.add(kind)
     assert kinds >= {0, 1, 2}

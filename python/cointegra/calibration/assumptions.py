@@ -20,9 +20,9 @@ def variance_shifts(residuals: Floats) -> bool:
     return bool(excursion > BRIDGE_CRITICAL_VALUE * squares.std() * np.sqrt(len(squares)))
 
 
-def departures(levels: Floats, errors: Floats) -> str | None:
-    """A warning for `inference="simulated"`. The changes are taken beside the lagged `errors`,
-    since error correction alone would make them autocorrelated."""
+def departures(levels: Floats, errors: Floats) -> int:
+    """1 if the changes are autocorrelated, plus 2 if they shift in variance. They are taken beside
+    the lagged `errors`, since error correction alone would make them autocorrelated."""
     changes = np.diff(levels, axis=0)
     controls = np.linalg.qr(np.column_stack([np.ones(len(changes)), errors[:-1]]))[0]
     changes = changes / np.abs(changes).max(axis=0)
@@ -31,11 +31,4 @@ def departures(levels: Floats, errors: Floats) -> str | None:
     # The scores of each series' own lags, with variances that allow for changing volatility.
     scores = lags * np.tile(changes, _LAGS)
     portmanteau = (scores.sum(axis=0) ** 2 / np.maximum((scores**2).sum(axis=0), 1e-300)).sum()
-    found = ["are autocorrelated"] * bool(portmanteau > chdtri(scores.shape[1], 0.01))
-    found += ["shift in variance"] * variance_shifts(changes)
-    if not found:
-        return None
-    return (
-        f"The changes of these series {' and '.join(found)}, but the simulated law assumes white "
-        'noise, so the test may reject far too often. Use inference="bootstrap".'
-    )
+    return int(portmanteau > chdtri(scores.shape[1], 0.01)) + 2 * variance_shifts(changes)

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy.special import chdtri
 
 from ..base.checks import Floats
-from ..base.linalg import independent_columns, r_factor
+from ..base.linalg import r_factor
+from ..data.outliers import changes_beside
 from . import tuning
 from .lags import common_lags, fit_equations, lags_of, stabilized, var_order
 from .process import ErrorCorrection, Wild
@@ -235,13 +236,9 @@ def fitted_walks(levels: Floats, errors: Floats, terms: Floats, doubt: float = 0
     """Walks that are not cointegrated, with the dynamics and the volatility of `levels`, for a
     statistic that the columns of `terms` do not affect. `errors` are the tested relation's,
     and `doubt` is that of `Null`."""
-    changes = np.diff(levels, axis=0)
-    changes /= np.maximum(changes.std(axis=0), 1e-8 * np.abs(changes).max(axis=0))
-    constant, moving = np.ones((len(changes), 1)), np.diff(terms, axis=0)
-    columns = np.hstack([constant, moving])
-    if columns[:, 1:].any():
-        moving = np.linalg.qr(columns[:, independent_columns(columns)])[0][:, 1:]
-        changes -= moving @ (moving.T @ changes)
+    raw = np.diff(levels, axis=0)
+    scale = np.maximum(raw.std(axis=0), 1e-8 * np.abs(raw).max(axis=0))
+    changes, constant = changes_beside(levels, terms) / scale, np.ones((len(raw), 1))
     cleaned = np.vstack([0 * changes[:1], changes.cumsum(axis=0)])
     return fit_null(Null(cleaned, constant, errors[:-1, None], drift=0, doubt=doubt)).walks()
 

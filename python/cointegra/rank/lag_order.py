@@ -139,7 +139,7 @@ def order_for_testing(design: Design, longest: int) -> int:
 
 def compare_lag_orders(design: Design, k_max: object) -> LagOrderResult:
     longest = longest_order(design, k_max)
-    design = replace(design, k=longest).checked()
+    design = replace(design.without_idle_exog(longest), k=longest).checked()
     p, rows, total = design.p, design.rows, sum(design.widths)
     triangle, lengths = triangular_factor(design)
     # With the lags moved last, every shorter model is a leading block of one factorisation.

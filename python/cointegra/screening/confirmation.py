@@ -100,7 +100,7 @@ def _looks_gaussian(levels: Floats, errors: Floats) -> bool:
     # Whitened rows of two normal series have exponential squared lengths, whose ratio is 2 ± 2/√T.
     limit = 2 - 2 * ndtri(0.002) / np.sqrt(len(squares))
     heavy = np.mean(squares**2) / np.mean(squares) ** 2 > limit
-    return not heavy and departures(levels, errors) is None
+    return not heavy and not departures(levels, errors)
 
 
 def _typical(corrections: list[Correction], critical: float, limit: float) -> Correction:
