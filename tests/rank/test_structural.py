@@ -17,6 +17,7 @@ from reference.systems import cases, entries, needs_shared
 from scipy.linalg import null_space
 from scipy.optimize import minimize
 from studies import battery, dynamics
+from studies.common import margin
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -253,3 +254,13 @@ def test_each_result_renders_plots_and_pickles(danish):
     assert set(drawn[1].table["shock"]) == {"lasting", "passing"}
     for result in drawn:
         result.plot().draw_without_rendering()
+
+
+@pytest.mark.parametrize("rows", [35, 53])
+def test_short_white_noise_seldom_passes_for_spells_of_volatility(rows):
+    random = np.random.default_rng(0)
+    found = [volatility.size_ratios(random.normal(size=rows), 1, random) for _ in range(100)]
+    assert np.mean([each is not None for each in found]) <= 0.05 + margin(0.05, 100)
+    spell = random.normal(size=rows)
+    spell[-8:] = 6 * (-1) ** np.arange(8)
+    assert volatility.size_ratios(spell, 1, random) is not None

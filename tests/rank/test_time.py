@@ -173,3 +173,11 @@ def test_impulse_dummies_are_zero_unless_given(danish):
     step = pd.Series(np.arange(55) >= 52, danish.index, float, "reform")
     with pytest.raises(ci.InputError, match="future values of reform"):
         ci.johansen(danish[["lrm", "lry"]], 2, 1, exog=step, rank=1).forecast(2)
+
+
+@pytest.mark.parametrize("model", [0, 1, 2, "CNR"])
+def test_the_zscores_of_the_sample_are_standardised_without_a_free_constant_too(model):
+    money = ci.load_dataset("danish")[["lrm", "lry", "ibo", "ide"]]
+    fit = ci.johansen(money, 2, model, rank=1, n_sims=200)
+    errors = fit.equilibrium_errors()
+    assert_allclose(fit.zscores(), (errors - errors.mean()) / errors.std(), atol=1e-9)

@@ -49,19 +49,22 @@ def equilibrium_errors(fit: Estimates, data: object) -> pd.DataFrame:
 
 def zscores(fit: Estimates, data: object) -> pd.DataFrame:
     """A free constant, trend, regime or Fourier term moves the relations' mean too, and the
-    relations do not show it. So their errors are regressed on those terms in the sample."""
+    relations do not show it. So their errors are regressed on those terms in the sample, and on
+    a constant: without a free one, nothing holds their mean at zero."""
     design = fit.regression.design
     given, rows = _placed(design, data)
     own, terms = np.arange(len(design.panel)), design.deterministic
     errors = _errors(fit, _sample(design).values, own)
 
     def free_at(rows: Rows) -> Floats:
-        return terms.calendar_at(rows + 1)[:, : len(terms.free)]
+        free = terms.calendar_at(rows + 1)[:, : len(terms.free)]
+        return np.column_stack([free, np.ones(len(rows))])
 
     scales = np.linalg.norm(free_at(own), axis=0)
-    centre = np.linalg.lstsq(free_at(own) / scales, errors, rcond=None)[0] / scales[:, None]
+    centre, _, distinct, _ = np.linalg.lstsq(free_at(own) / scales, errors, rcond=None)
+    centre /= scales[:, None]
     squares = ((errors - free_at(own) @ centre) ** 2).sum(axis=0)
-    deviations = np.sqrt(squares / (len(own) - max(len(centre), 1)))
+    deviations = np.sqrt(squares / (len(own) - distinct))
     scores = (_errors(fit, given.values, rows) - free_at(rows) @ centre) / deviations
     return pd.DataFrame(scores, given.labels, _relation_names(fit))
 

@@ -119,7 +119,7 @@ def response_bands(
         *itertools.compress(shocks.names or design.panel.names, (sizes != 1).any(axis=0))
     ]:
         notes.append(
-            f"The shocks to {listed(volatile)} show ARCH: their volatility comes in spells. That "
+            f"The shocks to {listed(volatile)} seem to have ARCH: spells of volatility. That "
             "leaves the size of one standard deviation in doubt. The bands are widened for it, "
             "and may still be too narrow."
         )

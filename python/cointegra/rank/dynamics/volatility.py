@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import betaln, logsumexp
 
 from ...base.checks import Floats
+from ..diagnostics import shows_arch
 
 # The prior is even over these values. Variances are in units of the sample's.
 _PERSISTENCES = (0.5, 0.8, 0.9, 0.95, 0.97, 0.98, 0.99)
@@ -26,6 +27,9 @@ _FREEDOMS = (4, 6, 10, 30)
 # A longer sample would lean too hard on this one model. Its likelihood counts for so many rows, and
 # the error then falls as T^(−1/3), as a variance's does when spells leave no fourth moment.
 _TRUSTED_ROWS = 500
+# In fewer rows, a slow process that starts at the sample's variance fits white noise better than a
+# constant one does, so Engle's test must agree.
+_TELLING_ROWS = 150
 
 
 def _filtered(inputs: Floats) -> Floats:
@@ -48,6 +52,8 @@ def _log_likelihoods(squares: Floats, variances: Floats, freedom: int) -> Floats
 def size_ratios(shock: Floats, count: int, random: np.random.Generator) -> Floats | None:
     """Draws of the true standard deviation over the sample's; None where a constant variance is
     the likelier."""
+    if len(shock) < _TELLING_ROWS and not shows_arch(shock[:, None]):
+        return None
     squares, rows = shock**2 / np.mean(shock**2), len(shock)
     # h_t is v times the first of these, plus the second, from h_0 = 1.
     of_level = _filtered(np.outer(np.arange(rows) > 0, 1 - _RHO))
