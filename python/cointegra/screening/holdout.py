@@ -3,13 +3,14 @@ a unit-root test, however many spreads were tried."""
 
 from __future__ import annotations
 
+import re
 from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.checks import Floats, probability, whole_number
+from ..base.checks import Floats, probability, shown, whole_number
 from ..base.errors import InputError
 from ..calibration.null_model import fitted_walks
 from ..calibration.replications import Calibration
@@ -19,6 +20,7 @@ from .pair_law import LagSettings, spread_law
 from .spreads import Spreads
 
 _FEWEST_ROWS = 20
+_SHARE = re.compile(r"\s*[\d.]+\s*%?\s*")
 
 
 class Holdout(NamedTuple):
@@ -40,15 +42,22 @@ def held_rows(holdout: object, rows: int, settings: LagSettings) -> int:
     """From a share or a number of the last rows; zero for none."""
     if holdout is None or (isinstance(holdout, Real) and holdout == 0):
         return 0
-    if isinstance(holdout, str) or (isinstance(holdout, Real) and holdout < 1):
+    is_text_share = isinstance(holdout, str) and bool(_SHARE.fullmatch(holdout))
+    if isinstance(holdout, bool) or not (is_text_share or isinstance(holdout, Real)):
+        raise InputError(
+            "holdout must be a share of the rows, such as 0.25, or their number, such as 250, "
+            f"not {shown(holdout)}"
+        )
+    if is_text_share or (isinstance(holdout, Real) and holdout < 1):
         held = round(probability("holdout", holdout) * rows)
     else:
         held = whole_number("holdout", holdout, 1, 10**12)
     fewest = _held_settings(settings, held).min_rows
     if held < fewest or rows - held < settings.min_rows:
+        enough = f"holdout={fewest} or " * (held < fewest <= rows - settings.min_rows)
         raise InputError(
             f"holdout: {held:,} of {rows:,} rows would be held out, but the holdout needs {fewest} "
-            f"and the search {settings.min_rows}; change it, or use holdout=0"
+            f"and the search {settings.min_rows}; change it, or use {enough}holdout=0"
         )
     return held
 
@@ -81,8 +90,14 @@ def confirm_on_holdout(
     found = spreads.tested(values, settings, engine)
     tested = np.flatnonzero(~np.isnan(found.stat) & ~_spoiled(spreads, faults))
     p_values, confirmed = np.full(len(found.stat), np.nan), np.zeros(len(found.stat), bool)
+    notes = []
+    if short := np.count_nonzero(np.isnan(found.stat)):
+        notes.append(
+            f"The holdout cannot test {short:,} of the spreads, which are constant there or have "
+            f"under {settings.min_rows} values. Each one's z is that of its own last row."
+        )
     if not tested.size:
-        return Holdout(p_values, confirmed, found.last, [])
+        return Holdout(p_values, confirmed, found.last, notes)
     law = spread_law(int(found.rows[tested].min()), values.shape[1], settings, calibration)
     look = SecondLook(law, calibration)
     scores = law.score(found.stat[tested], found.rows[tested].astype(int))
@@ -101,4 +116,4 @@ def confirm_on_holdout(
                 confirmed[row] = p_values[row] <= level
                 hits += int(confirmed[row])
             engine.finish(1)
-    return Holdout(p_values, confirmed, found.last, look.notes(" on the holdout"))
+    return Holdout(p_values, confirmed, found.last, notes + look.notes(" on the holdout"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from contextlib import suppress
@@ -14,10 +15,15 @@ from ..base.errors import InputError
 from ..data.calendars import dates_of
 from ..reading.cells import as_cell
 from ..reading.date_parsing import written_dates
+from ..reading.names import listing
 
-_TIME_NAME = re.compile(r".*(date|time).*|t|day|week|month|quarter|year|period", re.IGNORECASE)
+_TIME_NAME = re.compile(
+    r".*(date|time).*|t|minute|hour|day|week|month|quarter|year|period", re.IGNORECASE
+)
 # Two columns of whole numbers are labels only if this share of their combinations occurs.
 _FILLED_SHARE = 0.25
+# A frame with more columns than this is wide.
+_MOST_FIELDS = 100
 
 
 def _written_dates(labels: pd.Index[Any]) -> pd.DatetimeIndex | None:
@@ -68,6 +74,30 @@ def _three_columns(frame: pd.DataFrame) -> pd.DataFrame | None:
     return frame if _are_labels(frame.iloc[:, :2]) else None
 
 
+def _refuse_several_values(frame: pd.DataFrame) -> None:
+    """Read as wide, a long frame of opening and closing prices would be one perfect pair."""
+    if frame.shape[1] > _MOST_FIELDS or (frame.index.dtype.kind == "M" and frame.index.is_unique):
+        return
+    keys = [pd.Series(frame.index.get_level_values(at)) for at in range(frame.index.nlevels)]
+    keys += [column.reset_index(drop=True) for _, column in frame.items()]
+    keys = [key for key in keys if key.dtype.kind != "f" and 1 < key.nunique() < len(key)]
+    dates, names = [], []
+    for key in keys:
+        is_dated, is_named, _, _ = _likeness_to_time(key)
+        if is_dated or "date" in str(key.name).lower():
+            dates.append(key)
+        elif not is_named:
+            names.append(key)
+    for date, name in itertools.product(dates, names):
+        labels = pd.concat([date, name], axis=1, ignore_index=True)
+        if not labels.duplicated().any() and len(labels) >= _FILLED_SHARE * labels.nunique().prod():
+            values = [str(each) for each in frame.columns if each not in (date.name, name.name)]
+            raise InputError(
+                "data: the rows are by date and series, so there must be one column of values; "
+                f"keep only one of {listing(values, 10)}"
+            )
+
+
 def _values_last(frame: pd.DataFrame, first: int) -> pd.DataFrame:
     kinds = [kind.kind for kind in frame.dtypes]
     last = max(range(first, 3), key=lambda at: (kinds[at] == "f", kinds[at] in "iu", at))
@@ -95,6 +125,7 @@ def widened(frame: pd.DataFrame) -> pd.DataFrame:
     """A frame of dates, names and values, in its columns or its index, gets a column for each
     name. Any other is returned as it is."""
     if (long := _three_columns(frame)) is None:
+        _refuse_several_values(frame)
         return frame
     time = int(_likeness_to_time(long.iloc[:, 1]) > _likeness_to_time(long.iloc[:, 0]))
     label = long.columns[time]
@@ -104,5 +135,6 @@ def widened(frame: pd.DataFrame) -> pd.DataFrame:
     try:
         wide = long.pivot(index="time", columns="name", values="value")
     except ValueError:
-        raise InputError("data: some series has two values for one date; drop one") from None
+        date, name, _ = long[long.duplicated(["time", "name"])].astype(str).iloc[0]
+        raise InputError(f"data: {name!r} has two values for one date, {date}; drop one") from None
     return _in_time_order(wide.rename_axis(label), long)

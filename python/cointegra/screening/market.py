@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -72,7 +73,8 @@ class Market:
         if data is None:
             positions = self.positions(names, "table")
             return self.values[positions] * self.scales[positions, None], self.index
-        if isinstance(data, pd.Series) and data.index.nlevels == 1:
+        is_quote = isinstance(data, Mapping) and all(map(np.isscalar, data.values()))
+        if is_quote or (isinstance(data, pd.Series) and data.index.nlevels == 1):
             data = pd.DataFrame([data])
         frame = as_frame(data)
         if not set(names) <= set(map(str, frame.columns)):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .. import _core
 from ..base.checks import Floats, probability, shown, whole_number
 from ..base.engine import Engine
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from ..base.linalg import half_lives
 from ..calibration.replications import Calibration
 from .confirmation import CONFIRMED, SecondLook, confirm
@@ -63,6 +63,17 @@ def _roles(universe: Universe, against: object, groups: NDArray[np.intp]) -> NDA
     return roles
 
 
+def _warn_of_lost_targets(universe: Universe, roles: NDArray[np.int32]) -> None:
+    """Those series that `against` names and a fault keeps out."""
+    if lost := [fault for fault in universe.excluded if roles[fault.series, 1]]:
+        warn(
+            f"No pair was tried for {universe.market.names[lost[0].series]!r}, as "
+            f"{lost[0].reason}. Correct it, or name it in keep_flagged."
+            + f" Likewise for {len(lost) - 1:,} more."
+            * (len(lost) > 1)
+        )
+
+
 def _pair_count(roles: NDArray[np.int32]) -> int:
     groups, wanted = roles[roles[:, 0] >= 0].T
     sizes, others = np.bincount(groups), np.bincount(groups[wanted == 0])
@@ -76,8 +87,8 @@ def _hub_notes(market: Market, selected: NDArray[np.int32]) -> list[str]:
     if not hubs:
         return []
     return [
-        f"{some_of(hubs)} pair with most other series, as a series that is stationary by itself "
-        "would."
+        f"{some_of(hubs)} pair{'s' * (len(hubs) == 1)} with most other series, as a series that "
+        "is stationary by itself would."
     ]
 
 
@@ -176,6 +187,8 @@ def screen_pairs(
         raise InputError("sig_level is the holdout's level; give holdout too, or set fdr instead")
     market, values = universe.market, universe.searched
     roles = _roles(universe, against, numbers := _group_numbers(market, groups))
+    if against is not None:
+        _warn_of_lost_targets(universe, roles)
     total = _pair_count(roles)
     if (top := min(top or total, total)) > _MAX_TABLE:
         raise InputError(
@@ -222,7 +235,8 @@ def screen_pairs(
         "zscore": zscore,
         "rows": rows,
     }
-    names, ungrouped = market.names, [market.names[each] for each in np.flatnonzero(numbers < 0)]
+    names, faulty = market.names, {fault.series for fault in universe.excluded}
+    ungrouped = [names[each] for each in np.flatnonzero(numbers < 0) if each not in faulty]
     if ungrouped:
         remarks.append(f"These series are in no group, and so in no pair: {some_of(ungrouped)}.")
     others: list[tuple[str, str | None, str]] = [(n, None, "it is in no group") for n in ungrouped]
