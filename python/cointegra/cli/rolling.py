@@ -11,13 +11,13 @@ from .arguments import (
     Parser,
     add_engine,
     add_keyword,
-    add_list,
     count,
     engine_keywords,
     keywords,
 )
 from .data import DataFile, add_data
 from .output import add_output, destination, emit_result
+from .terms import add_exog, add_seasons, read_with_exog
 
 EXAMPLES = """examples:
   cointegra rolling prices.csv --log --window 250 --k 2 --model 1 --n-boot 999
@@ -32,8 +32,8 @@ def configure(parser: Parser) -> None:
     group.add_argument("--expanding", action="store_true", help="start each at the first row")
     group.add_argument("--k", type=int, help="the VAR order in levels (default: chosen by HQ)")
     add_keyword(group, test, "model", "0 to 4", metavar="M")
-    group.add_argument("--seasons", type=int, metavar="S", help="add centred dummies for S seasons")
-    add_list(group, "--exog", "NAME", "columns that enter unrestricted")
+    add_seasons(group)
+    add_exog(group)
     add_keyword(group, test, "normalize", "the series whose coefficient is one", metavar="NAME")
     add_keyword(group, test, "n_boot", "replications for the band", type=count, metavar="B")
     add_keyword(group, test, "sig_level", "the level of the ranks and the band", metavar="LEVEL")
@@ -43,14 +43,11 @@ def configure(parser: Parser) -> None:
 
 def run(arguments: Arguments) -> None:
     path, file = destination(arguments), DataFile(arguments)
-    columns, given = file.names(arguments.columns), file.names(arguments.exog)
     if not hasattr(arguments, "gaps_given"):
         # The windows pass over missing rows themselves, and keep the seasons in step.
         arguments.gaps = "keep"
-    frame = file.read(columns and columns + given, unlogged=given)
-    given = file.find(frame, given)
-    data, exog, k = frame.drop(columns=given), frame[given] if given else None, arguments.k
-    if k is None:
+    data, exog = read_with_exog(file, file.names(arguments.columns))
+    if (k := arguments.k) is None:
         spec = find_model(arguments.model)
         whole = design_on_complete_rows(data, 1, spec, arguments.seasons, exog)[0]
         orders = select_lag_order(whole.panel, model=spec, seasons=whole.seasons, exog=whole.exog)
