@@ -28,15 +28,16 @@ def test_growth_that_slows_is_not_called_stationary(test):
 
 
 @pytest.mark.skipif(not SHARED.exists(), reason="needs ../shared")
-def test_the_level_holds_on_real_activity():
-    rate = panels.rejections("llc", "activity", (20, 40), 100)
+@pytest.mark.parametrize("test", ["cips", "llc"])
+def test_the_level_holds_on_real_activity(test):
+    rate = panels.rejections(test, "activity", (10, 100), 100)
     assert rate <= 0.11 + margin(0.11, 100, errors=2)
 
 
 @pytest.mark.parametrize("case", ["factor", "unbalanced"])
 def test_a_null_that_keeps_the_swings_leaves_no_common_shock(case):
     levels = values(np.random.default_rng(1), case, 30, 200)[:, 0]
-    plain, kept = (pooled_walks(levels, 1.0, keep_swings=keep) for keep in (False, True))
+    plain, kept = (pooled_walks(levels, 1.0, waves=waves) for waves in (0, 3))
     pairs = np.triu_indices(30, 1)
     assert np.corrcoef(plain.shocks)[pairs].mean() > 0.3
     assert abs(np.corrcoef(kept.shocks)[pairs].mean()) < 0.05

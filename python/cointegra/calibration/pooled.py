@@ -32,6 +32,8 @@ DRAWS_PER_CONTROL = 10
 NEIGHBOURS_RIDGE = 0.01
 # The most principal components that count as the units' common cycles.
 MOST_CYCLES = 4
+# The changes that a unit needs for each wave in its growth.
+STEPS_PER_WAVE = 9
 
 
 class PanelProcess(NamedTuple):
@@ -250,11 +252,14 @@ def _common_cycles(changes: Floats) -> Floats:
     return centred(deviations @ cycles.T @ cycles + 0 * changes)
 
 
-def _changing_growth(deviations: Floats, present: Floats) -> Floats:
-    """The part of the centred changes that follows half a cosine over each unit's span."""
-    phases = (present.cumsum(axis=1) - 0.5) / present.sum(axis=1, keepdims=True)
-    wave = unit_length(np.cos(np.pi * phases) * present)
-    change: Floats = wave * (wave * deviations).sum(axis=1, keepdims=True)
+def _changing_growth(deviations: Floats, present: Floats, waves: int) -> Floats:
+    """The part of the centred changes that follows the slowest cosines over each unit's span."""
+    steps, change = present.sum(axis=1, keepdims=True), np.zeros(deviations.shape)
+    phases = (present.cumsum(axis=1) - 0.5) / steps
+    for halves in range(1, waves + 1):
+        has_room = halves * STEPS_PER_WAVE <= steps
+        wave = unit_length(np.cos(np.pi * halves * phases) * present) * has_room
+        change += wave * (wave * deviations).sum(axis=1, keepdims=True)
     return change
 
 
@@ -265,16 +270,16 @@ def pooled_walks(
     given: Floats | None = None,
     factor: Floats | None = None,
     fewest_lags: int = 1,
-    keep_swings: bool = False,
+    waves: int = 0,
 ) -> Dynamics:
     """Unit roots in `levels`, and no cointegration with the `given` series, which keep their
     observed paths. They keep the share `drift` of any drift that is clear across the units. The
-    lags are fitted net of the changes of a `factor` that the test removes. With `keep_swings`,
-    the units' common cycles and the change in each one's growth stay as observed too."""
+    lags are fitted net of the changes of a `factor` that the test removes. With `waves`, that many
+    slow waves in each unit's growth, and the units' common cycles, stay as observed too."""
     changes = changes_of(levels)
     present = 1.0 - np.isnan(changes)
     explained = 0 * present if given is None else _explained(changes, changes_of(given))
-    if keep_swings:
+    if waves:
         explained = explained + _common_cycles(changes - explained)
     own = changes - explained
     deviations = typical = centred(own)
@@ -287,8 +292,8 @@ def pooled_walks(
         lags, controls = _stable(lags * (LARGEST_DAMPING - 1) / reversal), 0
     shocks, mean = _filtered(deviations, lags, present), _means(own)
     clear = _kept_drift(mean[:, 0], shocks, lags, present.sum(axis=1))
-    if keep_swings:
-        change = _changing_growth(deviations, present)
+    if waves:
+        change = _changing_growth(deviations, present, waves)
         explained, shocks = explained + change, _filtered(deviations - change, lags, present)
     inside = ~np.isnan(levels)
     start = np.take_along_axis(levels, inside.argmax(axis=1)[:, None], axis=1)

@@ -39,6 +39,8 @@ TESTS = {
     "fisher": "Maddala and Wu's Fisher",
     "llc": "Levin, Lin and Chu's",
 }
+# The units' mean absorbs one wave in their growth, and a business cycle needs two more.
+_CIPS_WAVES = 3
 
 
 @stored
@@ -136,16 +138,17 @@ class RootOptions(NamedTuple):
 
 
 def _nulls(levels: Floats, test: str) -> list[Dynamics]:
-    """The models that must all be rejected. Growing series get a second: growth that slows, or one
-    business cycle that they all share, would else pass for each unit's return to some level."""
-    if test == "cips":
-        # A drift matters here: it makes the units' mean act as a trend.
-        changes = changes_of(levels)
-        mean = np.nansum(changes, axis=0) / np.maximum((~np.isnan(changes)).sum(axis=0), 1)
-        steady = pooled_walks(levels, 1.0, factor=mean)
-    else:
+    """The models that must all be rejected. The second keeps slow swings as observed: growth that
+    slows, or one business cycle that the units share, would else pass for a return to some level.
+    """
+    if test != "cips":
+        # Their power lies partly in the common cycles, so only growing series pay that price.
         steady = pooled_walks(levels, 0.0)
-    return [steady, pooled_walks(levels, 1.0, keep_swings=True)] if steady.grows else [steady]
+        return [steady, pooled_walks(levels, 1.0, waves=1)] if steady.grows else [steady]
+    # A drift matters here: it makes the units' mean act as a trend.
+    changes = changes_of(levels)
+    mean = np.nansum(changes, axis=0) / np.maximum((~np.isnan(changes)).sum(axis=0), 1)
+    return [pooled_walks(levels, 1.0, factor=mean), pooled_walks(levels, 1.0, waves=_CIPS_WAVES)]
 
 
 def _statistics(rows: Rows, units: Units, options: RootOptions, lags: int) -> tuple[Floats, float]:
@@ -180,17 +183,13 @@ def _read(rows: Rows, units: Units, options: RootOptions, lags: int) -> _Reading
     return _Reading(float(p_values_of(scores[:, :1])[0]), rows, scores[:, 1:])
 
 
-def _growth_notes(name: str, readings: list[_Reading], test: str, level: float) -> list[str]:
-    steady, changing = readings[0].p_value, readings[-1].p_value
-    if len(readings) == 1 or steady > level:
-        return []
-    if changing > level:
-        return [
-            f"{name} trends, and changing growth or a cycle that the units share can explain the "
-            f"statistic. Without allowing for those, the p-value would be {p_value_text(steady)}."
-        ]
-    caution = f"{name} trends, and on real series of activity a 5% CIPS test rejects about 10%."
-    return [caution] if test == "cips" else []
+def _swing_notes(name: str, readings: list[_Reading], level: float) -> list[str]:
+    steady, swinging = readings[0].p_value, readings[-1].p_value
+    note = (
+        f"For {name}, changing growth or a cycle that the units share can explain the statistic. "
+        f"Without allowing for those, the p-value would be {p_value_text(steady)}."
+    )
+    return [note] if steady <= level < swinging else []
 
 
 def find_unit_roots(
@@ -220,7 +219,7 @@ def find_unit_roots(
         }
         by_unit[name], samples[name] = evidence, units.sample()
         notes += rows.notes(f" for {name}")
-        notes += _growth_notes(name, readings, options.test, calibration.sig_level)
+        notes += _swing_notes(name, readings, calibration.sig_level)
     return PanelUnitRootResult(
         pd.DataFrame(list(found.values()), pd.Index(list(found), name="variable")),
         pd.concat(by_unit, names=["variable"]),
@@ -254,8 +253,8 @@ def panel_unit_root(
 
         Δy_it = terms_i + (ρ_i − 1) y_{i,t-1} + Σ φ_ij Δy_{i,t-j} + e_it
 
-    H0 is ρ_i = 1 in every unit. The bootstrap keeps the dependence between the units. Where they
-    grow, the p-value also allows for growth that changes and for their common cycles.
+    H0 is ρ_i = 1 in every unit. The bootstrap keeps the dependence between the units, and allows
+    for growth that changes and for their common cycles.
 
     Parameters
     ----------
