@@ -79,8 +79,9 @@ class Option:
     beside: dict = field(default_factory=dict)
     # The command's words where they are not the option's name and value, or None if it has none.
     words: str | None = ""
-    # Whether it changes the numbers. One that does not must leave them exactly as they are.
-    matters: bool = True
+    # Whether it changes the numbers. One that does not must leave them exactly as they are. None is
+    # for the draws behind a result that shows no p-value, which they change only by chance.
+    matters: bool | None = True
 
 
 @dataclass(frozen=True)
@@ -118,13 +119,19 @@ def disguised(sample):
         "y": e.to_numpy()[::-1] + t,
         "x": x + 30 * e,
         "z": e.to_numpy()[::-1] + 30 * np.sin(2 * np.pi * t / ROWS),
-        "u": x + 30 * (t % 4 == 0),
+        "u": x.cumsum() + 100 * (t % 4 == 0),
         "v": x,
     }
     frame = pd.DataFrame(
         {name: series[name] * sample.scale(name) for name in sample.ordered(series)}
     )
     return (frame,)
+
+
+def cycle(sample):
+    """A stationary but persistent series, for which corrections of its root's bias differ."""
+    y, x, z = (sample[name][name] / sample.scale(name) for name in "yxz")
+    return (sample.scale("y") * (y - x - 0.3 * z).rename("y"),)
 
 
 def listings(sample):
@@ -255,10 +262,8 @@ METHODS = {
         FEW | {"window": 60, "k": 2, "step": 10},
         "rolling",
     ),
-    "select_frequencies": Method(ci.select_frequencies, system, FREQUENCIES, {}, "frequencies"),
-    "select_frequencies_univariate": Method(
-        ci.select_frequencies_univariate, lambda sample: (sample.y,), FREQUENCIES
-    ),
+    "select_frequencies": Method(ci.select_frequencies, cycle, FREQUENCIES, {}, "frequencies"),
+    "select_frequencies_univariate": Method(ci.select_frequencies_univariate, cycle, FREQUENCIES),
     "psy_wald_test": Method(
         ci.psy_wald_test,
         lambda sample: (sample.y,),
@@ -282,7 +287,7 @@ METHODS = {
         {"trend": "ct"}
         | WAVES
         | TEST
-        | {"n_boot": Option(59, matters=False), "seed": Option(1, matters=False)},
+        | {"n_boot": Option(59, matters=None), "seed": Option(1, matters=None)},
         FEW,
     ),
     "coint_engle_granger": Method(
@@ -340,7 +345,7 @@ METHODS = {
         SCREEN
         | {"fdr": 0.9, "min_rows": 50, "against": ["y"], "keep_flagged": True}
         | {"groups": python_only(dict(zip("yxzuve", "aaabbb")))},
-        {"holdout": 0.3, "n_boot": 99},
+        {"holdout": 0.5, "n_boot": 99},
         "screen",
     ),
     "screen_baskets": Method(
@@ -374,7 +379,8 @@ METHODS = {
         | {"fdr": 0.9}
         | LONG_FORM
         | TEST,
-        FEW,
+        # Kao's own rule for the bandwidth adds up the variables' autocovariances, units and all.
+        FEW | {"bandwidth": 3},
         "panel --only cointegration --y y",
     ),
     "panel_long_run": Method(

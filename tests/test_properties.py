@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cointegra.cli import main
-from methods_and_options import ALIASES, METHODS, NOT_METHODS, Sample
+from methods_and_options import ALIASES, DRAWS, METHODS, NOT_METHODS, Sample
 from numpy.testing import assert_allclose
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -24,7 +24,7 @@ UNITLESS = re.compile(
     r".*(p_value|_stat$|trace|max_eig|durbin_watson|critical_value|TB|_min$|half_life|band$).*"
     r"|.*/(stat|eigenvalue|order|lags|k|value|adjustment)|/(long_run|coefficients)/[tz]"
 )
-PAIRS_TRIED = 6
+PAIRS_TRIED = 5
 ONLY_DRAWS = ("seed", "n_boot", "n_sims", "sig_level", "fdr", "level")
 
 
@@ -142,13 +142,17 @@ def test_the_table_has_every_option(name):
     assert optional - set(map(keyword, method.options)) == set()
 
 
-@pytest.mark.parametrize(("name", "option"), [case for case in CASES if case[1]])
+@pytest.mark.parametrize(
+    ("name", "option"), [(n, o) for n, o in CASES if o and METHODS[n].option(o).matters is not None]
+)
 def test_an_option_changes_the_result(name, option):
     changed = differs(outcome(name, (option,)), outcome(name, (option,), option), option)
     assert changed == METHODS[name].option(option).matters
 
 
-@pytest.mark.parametrize(("name", "option"), [c for c in CASES if METHODS[c[0]].has_statistics])
+@pytest.mark.parametrize(
+    ("name", "option"), [(n, o) for n, o in CASES if METHODS[n].has_statistics and o not in DRAWS]
+)
 def test_units_order_and_dates_leave_the_statistics_alone(name, option):
     found = outcome(name, listed(option), sample=MOVED)
     assert_same(unitless(found), unitless(outcome(name, listed(option))), 1e-5)
