@@ -218,7 +218,9 @@ SEARCH = {
     "verbose": python_only(True, matters=False),
     **TEST,
 }
-SCREEN = {"lags": 3, "max_lags": 0, "top": 2, "holdout": 0.4, **TEST, "n_boot": 199}
+SCREEN = {"lags": 3, "max_lags": 0, "top": 2, "holdout": 0.4, **TEST}
+# Only what the simulated law would confirm is bootstrapped.
+SCREEN["n_boot"] = Option(199, {"sig_level": 0.9})
 Fit = ci.JohansenFourierResults
 TRUE_RELATION = np.array([[1, -1, -0.5, 0], [0, 0, 0, 1]]).T
 

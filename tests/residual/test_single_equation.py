@@ -153,3 +153,13 @@ def test_series_that_hardly_move_get_the_gaussian_law():
     with pytest.warns(UserWarning, match="too few distinct changes"):
         values = ci.coint_engle_granger(y, x).critical_values
     assert (values[0.01] < values[0.1] - 0.3).all()
+
+
+@pytest.mark.parametrize(
+    ("idle", "beside"), [({"max_lags": 2}, {"lags": 1}), ({"bwl": 9}, {"varm": 1})]
+)
+def test_an_option_with_nothing_to_act_on_is_warned_of(danish, idle, beside):
+    test = {"y": danish["lrm"], "x": danish["lry"], "n_boot": 19, **beside}
+    with pytest.warns(UserWarning, match=f"{next(iter(idle))}= has no effect"):
+        found = ci.coint_engle_granger(**test, **idle)
+    assert found.statistics.equals(ci.coint_engle_granger(**test).statistics)

@@ -20,7 +20,7 @@ from ..calibration.replications import Calibration
 from ..data.series import Panel
 from ..rank.design import Design
 from ..rank.diagnostics import Diagnostics
-from ..rank.lag_order import LagOrderResult, compare_lag_orders, longest_order
+from ..rank.lag_order import LagOrderResult, compare_lag_orders
 from ..rank.model import johansen
 from ..rank.results import JohansenFourierResults
 from ..residual.breaks import break_test
@@ -90,11 +90,8 @@ class SideSteps:
 
     @functools.cached_property
     def lags(self) -> LagOrderResult | str:
-        def compared() -> LagOrderResult:
-            longest = longest_order(design := replace(self._design, k=1), self.settings.k_max)
-            return compare_lag_orders(design.without_idle_exog(longest), longest)
-
-        return _attempt("Lag selection", compared)
+        design = replace(self._design, k=1)
+        return _attempt("Lag selection", lambda: compare_lag_orders(design, self.settings.k_max))
 
     @functools.cached_property
     def diagnostics(self) -> Diagnostics | str:

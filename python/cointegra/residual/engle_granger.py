@@ -7,7 +7,7 @@ import numpy as np
 from .. import _core
 from ..base.checks import Floats
 from ..base.engine import Engine
-from ..base.errors import InputError
+from ..base.errors import InputError, warn
 from ..calibration.replications import Calibration, either_count
 from ..data.series import Panel
 from ..data.terms import Terms, make_terms, with_exog
@@ -19,6 +19,7 @@ from .results import EngleGrangerResult
 
 # With more of each series its own than this, none can be collinear with the others.
 _CLEARLY_INDEPENDENT = 1e-8
+_MOST_LAGS = 8
 
 
 def _require_a_residual(panel: Panel, basis: Floats) -> None:
@@ -55,7 +56,7 @@ def coint_engle_granger(
     n: int = 0,
     inference: str = "bootstrap",
     n_sims: int = 999,
-    max_lags: int = 8,
+    max_lags: int = _MOST_LAGS,
     bwl: float | None = None,
     varm: int = 2,
     sig_level: float = 0.05,
@@ -110,6 +111,11 @@ def coint_engle_granger(
     terms = make_terms(panel, trend, n, seasons, exog, argument="y")
     rows, k = len(panel), len(panel.names) - 1
     options = stable_options(rows, k, len(terms), lags, max_lags, bwl, varm, panel.why_short)
+    # Calls with these options have always run, so they are warned of and not refused.
+    if lags is not None and max_lags != _MOST_LAGS:
+        warn("The lags were given, so max_lags= has no effect; leave one of them out.")
+    if bwl is not None and varm not in (2, 3):
+        warn(f"varm={varm} takes no bandwidth, so bwl= has no effect; set varm=2 or 3.")
     calibration = Calibration.checked(
         inference, either_count(n_sims, n_boot), sig_level, seed, Engine(threads, progress)
     )
