@@ -101,8 +101,8 @@ def own_orders(
     """For each equation, how many of its `own` lags to add to the `given` regressors.
 
     Spurious lags cost power, so none is added until some equation clearly needs one, by a
-    margin of `doubt`; None skips that. From then on AIC decides, and since it cuts a decaying pattern short, an
-    equation gets one lag more.
+    margin of `doubt`; None skips that. From then on AIC decides, and since it cuts a decaying
+    pattern short, an equation gets one lag more.
     """
     equations, rows, count = own.shape
     columns = np.concatenate([own, changes.T[:, :, None]], axis=2).transpose(1, 0, 2)
