@@ -52,7 +52,6 @@ def real_screens():
 
 
 def screens():
-    real_screens()
     data = prices(1_250, 500)
 
     def screen(data, lags=1, **options):

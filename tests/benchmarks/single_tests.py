@@ -124,7 +124,7 @@ def breaks():
 
     cases = {
         "break search: cointhatemij / ours": (search(200), 1, 300, 20_000),
-        "its search / our default call, 999 replications": (default, 1, 2, 10),
+        "its search / our default call, 999 replications": (default, 1, 2, 60),
     }
 
     def theirs(n=200):
