@@ -5,7 +5,7 @@ import cointegra as ci
 import numpy as np
 from scipy.signal import lfilter
 from studies.battery import BATTERY, sample, shocks
-from studies.common import heading, percents, row, run, share
+from studies.common import SAMPLES, heading, percents, row, run, share
 
 ALPHA, BETA = np.array([-0.2, 0.1]), np.array([1.0, -1.0])
 GAMMA, FACTOR = np.array([[0.3, 0.1], [0.0, 0.2]]), np.array([[1.0, 0.0], [0.4, 0.8]])
@@ -75,7 +75,7 @@ def restriction_rates(name, samples, slope=1.0, n_boot=199, closed_forms=False):
     return share(samples, 4, rejects)
 
 
-def restrictions(samples=1_000):
+def restrictions(samples=SAMPLES):
     heading("shocks", "restrict: χ², bootstrap", "test_beta", "test_alpha")
     for name in ("plain", "GARCH", "falling"):
         row(name, *map(percents, restriction_rates(name, samples, closed_forms=True)))
@@ -89,14 +89,14 @@ def restrictions(samples=1_000):
 def coverage():
     heading("shocks", "forecasts: 1 and 8 steps", "least band: orthogonal, unit")
     for name in ("plain", "drift", "GARCH"):
-        bands = [band_coverage(name, 2_000, orthogonal).min() for orthogonal in (True, False)]
-        row(name, percents(forecast_coverage(name, 2_000)), percents(bands))
+        bands = [band_coverage(name, SAMPLES, orthogonal).min() for orthogonal in (True, False)]
+        row(name, percents(forecast_coverage(name, SAMPLES)), percents(bands))
 
 
 def causality():
     heading(*BATTERY, "power")
-    rates = [causality_rates(name, 2_000) for name in BATTERY]
-    row(*map(percents, [*rates, causality_rates("plain", 2_000, 0.7)]))
+    rates = [causality_rates(name, SAMPLES) for name in BATTERY]
+    row(*map(percents, [*rates, causality_rates("plain", SAMPLES, 0.7)]))
 
 
 if __name__ == "__main__":

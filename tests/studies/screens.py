@@ -8,7 +8,7 @@ import pandas as pd
 from cointegra.screening.baskets import screen_baskets
 from scipy.signal import lfilter
 from studies.battery import BATTERY, sample, shocks
-from studies.common import SHARED, heading, percents, row, run, share
+from studies.common import SAMPLES, SHARED, heading, percents, row, run, share
 
 REAL = SHARED / "real"
 
@@ -43,11 +43,9 @@ def planted_pairs(rng, name):
 def screens():
     heading("shocks", "selects anything: AIC", "one lag")
     for name in BATTERY:
-        rates = [
-            percents(false_screens(name, 40 if (name, lags) == ("MA", 1) else 400, lags))
-            for lags in (None, 1)
-        ]
-        row(name, *rates)
+        # One lag is too few for MA shocks, so many pairs need their bootstrap.
+        counts = {None: SAMPLES // 5, 1: SAMPLES // (50 if name == "MA" else 5)}
+        row(name, *(percents(false_screens(name, count, lags)) for lags, count in counts.items()))
 
 
 def planted():
@@ -57,7 +55,8 @@ def planted():
 
     heading("shocks", "planted pairs selected", "false share of those selected")
     for name in ("plain", "GARCH"):
-        row(name, *map(percents, share(200, 2, lambda rng, _, name=name: outcome(rng, name))))
+        rates = share(SAMPLES // 10, 2, lambda rng, _, name=name: outcome(rng, name))
+        row(name, *map(percents, rates))
 
 
 @functools.cache
@@ -120,8 +119,8 @@ def holdouts():
     }
     heading("confirms anything", *nulls, "planted: listed, first, confirmed", "twice as noisy")
     for label, size in (("pairs", 1), ("baskets of two", 2)):
-        rates = [false_confirmations(draw, size, 400) for draw in nulls.values()]
-        found = [planted_found(size, 400, noise) for noise in (0.5, 1.0)]
+        rates = [false_confirmations(draw, size, SAMPLES // 5) for draw in nulls.values()]
+        found = [planted_found(size, SAMPLES // 5, noise) for noise in (0.5, 1.0)]
         row(label, *map(percents, rates + found))
 
 
@@ -139,8 +138,8 @@ def band():
         "2 series": {},
         "3, expanding": {"series": 3, "expanding": True},
     }.items():
-        rates = [band_rate(name, 2_000, **options) for name in BATTERY]
-        row(label, *map(percents, [*rates, band_rate("plain", 2_000, 0.7, **options)]))
+        rates = [band_rate(name, SAMPLES, **options) for name in BATTERY]
+        row(label, *map(percents, [*rates, band_rate("plain", SAMPLES, 0.7, **options)]))
 
 
 if __name__ == "__main__":

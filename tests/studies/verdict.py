@@ -126,23 +126,35 @@ def others():
 
 
 def short():
-    heading("rows, series", *BATTERY)
+    heading("rows, series in turn", *BATTERY)
     for rows in (30, 35, 45, 60):
-        for series in range(2, 7):
-            row((rows, series), *(percents(simulated(kind, rows, series)) for kind in BATTERY))
+        for counts in ((2, 3), (4, 5, 6)):
+            each = SAMPLES // len(counts)
+            levels = [[simulated(kind, rows, p, samples=each) for p in counts] for kind in BATTERY]
+            row((rows, counts), *map(percents, np.mean(levels, axis=1)))
+
+
+def report(cases, outcome=found_and_cointegrated):
+    heading("data", "rank above 0, cointegrated, and on real series the textbook test")
+    for name, draw in cases.items():
+        row(name, percents(rates(name, draw, outcome)))
 
 
 def power():
-    heading("data", "rank above 0, cointegrated")
-    for name, draw in (POWER_CASES | FALSE_CASES).items():
-        row(name, percents(rates(name, draw, found_and_cointegrated)))
+    report(POWER_CASES)
     row("a second relation at root 0.7 (100, 3)", percents(second_relation()))
 
 
-def real():
-    heading("data", "rank above 0, cointegrated, textbook test")
-    for name, draw in (real_cases().NULLS | real_cases().RELATIONS).items():
-        row(name, percents(rates(name, draw, beside_the_textbook)))
+def false_relations():
+    report(FALSE_CASES)
+
+
+def real_level():
+    report(real_cases().NULLS, beside_the_textbook)
+
+
+def real_power():
+    report(real_cases().RELATIONS, beside_the_textbook)
 
 
 def textbook():
@@ -202,4 +214,5 @@ def models():
 
 
 if __name__ == "__main__":
-    run(level, others, short, power, real, textbook, detectable, models)
+    run(level, others, short, power, false_relations, real_level, real_power)
+    run(textbook, detectable, models)
