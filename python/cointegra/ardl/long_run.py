@@ -158,7 +158,9 @@ def long_run_ratios(
     wanted = _without_units(np.eye(layout.levels, layout.size), given)
     truth, drawn = bootstrap(given, equation, wanted, len(wanted), calibration)
     ratios, errors = drawn.ratios()
-    distances: Floats = np.abs(ratios + truth[1:] / truth[0]) / errors
+    # A replication that fits exactly has no error, and lies infinitely far out.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        distances: Floats = np.abs(ratios + truth[1:] / truth[0]) / errors
     return distances
 
 

@@ -47,7 +47,8 @@ _CIPS_WAVES = 3
 @dataclass(frozen=True, eq=False, repr=False)
 class PanelUnitRootResult(Result):
     """`table` has a row per variable: `stat`, `p_value`, `p_value_asymptotic`, `lags`, and
-    `n_selected`, the units that are stationary taken alone. `units` is indexed by both."""
+    `n_selected`, the units that are stationary taken alone. `units` is indexed by both.
+    CIPS has no printed law, so its `p_value_asymptotic` is NaN."""
 
     table: pd.DataFrame
     units: pd.DataFrame
@@ -92,7 +93,8 @@ class PanelUnitRootResult(Result):
             + f"Units alone: those that reject at a false-discovery rate of {percent(self.fdr)}."
             + f" {PRINTED_NOTE}" * has_law
         )
-        records, title = labelled(self.table, "variable"), "H0: a unit root in every unit"
+        shown = self.table if has_law else self.table.drop(columns=PRINTED_P_VALUE.key)
+        records, title = labelled(shown, "variable"), "H0: a unit root in every unit"
         parts = [
             f"{outcome} for {listed(list(rejected.index[marks]))}"
             for outcome, marks in (("rejected", rejected), ("not rejected", ~rejected))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.checks import Floats
-from ...base.linalg import r_factor
+from ...base.linalg import r_factor, safe_lengths
 from ...base.pickles import stored
 from ..estimates import Estimates, short_run_given
 from ..regression import Regression
@@ -52,8 +52,8 @@ class RestrictedEstimates(Estimates):
         alpha = np.linalg.inv(self._noise()).T @ self.alpha
         root = _spread([np.kron(z1 @ space.basis, alpha[:, [i]]) for i, space in enumerate(spaces)])
         parts = np.vsplit(root, np.cumsum([len(space.free) for space in spaces[:-1]], dtype=int))
-        errors = [np.linalg.norm(space.basis @ part, axis=1) for space, part in zip(spaces, parts)]
-        alpha_errors, relation_errors = np.linalg.norm(self.alpha_roots, axis=2), np.array(errors).T
+        errors = [safe_lengths(space.basis @ part, 1) for space, part in zip(spaces, parts)]
+        alpha_errors, relation_errors = safe_lengths(self.alpha_roots, 2), np.array(errors).T
         if self.unidentified:
             alpha_errors[self.restriction.adjusts] = np.nan
             relation_errors[:, list(self.unidentified)] = np.nan
