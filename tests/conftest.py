@@ -20,6 +20,17 @@ def cache(tmp_path_factory, monkeypatch):
     return folder
 
 
+@pytest.fixture(scope="session")
+def laws(tmp_path_factory):
+    return tmp_path_factory.mktemp("laws")
+
+
+@pytest.fixture
+def shared_laws(cache, laws, monkeypatch):
+    """For tests that do not mind a warm cache: each null law is simulated once for them all."""
+    monkeypatch.setenv("COINTEGRA_CACHE", str(laws))
+
+
 @pytest.fixture(autouse=True)
 def no_figure_left_open():
     yield

@@ -137,7 +137,7 @@ def cycle(sample):
 def listings(sample):
     """One series starts late, and one is stationary."""
     prices = sample["yxzuve"]
-    return (prices.assign(z=prices["z"][30:]),)
+    return (prices.assign(z=prices["z"][10:]),)
 
 
 def panel_relation(sample):

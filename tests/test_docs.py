@@ -18,6 +18,8 @@ import numpy as np
 import pytest
 from cointegra.cli import build_parser, main
 
+pytestmark = pytest.mark.usefixtures("shared_laws")
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

@@ -15,7 +15,10 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [
+    pytest.mark.usefixtures("shared_laws"),
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+]
 seeded = settings(
     max_examples=150,
     derandomize=True,
@@ -179,8 +182,10 @@ def test_every_public_function_is_covered():
 
 
 @pytest.mark.parametrize("call", CALLS, ids=lambda call: call.__name__)
-def test_any_argument(call, tmp_path, monkeypatch):
+def test_any_argument(call, tmp_path, cache, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    if call is ci.clear_cache:
+        monkeypatch.setenv("COINTEGRA_CACHE", str(cache))
     assert_finite(call(**CALLS[call]))
     failures = []
     for name, parameter in inspect.signature(call).parameters.items():

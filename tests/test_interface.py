@@ -113,11 +113,7 @@ def test_starting_is_light_and_writes_nothing(cache, command):
             "store",
             lambda path: ci.simulate_critical_values(store=path, keep_draws=True),
         ),
-        (
-            "xlrd",
-            "excel",
-            lambda path: path.write_bytes(b"\xd0\xcf\x11\xe0") and ci.read_table(path),
-        ),
+        ("rdata", "r", lambda path: path.write_bytes(b"RDX3\nX\n") and ci.read_table(path)),
     ],
 )
 def test_a_missing_extra_names_its_install_command(module, extra, call, monkeypatch, tmp_path):

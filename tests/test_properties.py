@@ -15,7 +15,10 @@ from cointegra.cli import main
 from methods_and_options import ALIASES, DRAWS, METHODS, NOT_METHODS, Sample
 from numpy.testing import assert_allclose
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [
+    pytest.mark.usefixtures("shared_laws"),
+    pytest.mark.filterwarnings("ignore::UserWarning"),
+]
 
 PLAIN, MOVED = Sample(), Sample(moved=True)
 CASES = [(name, option) for name, method in METHODS.items() for option in (None, *method.options)]
@@ -26,15 +29,6 @@ UNITLESS = re.compile(
 )
 PAIRS_TRIED = 5
 ONLY_DRAWS = ("seed", "n_boot", "n_sims", "sig_level", "fdr", "level")
-
-
-@pytest.fixture(scope="module", autouse=True)
-def cache(tmp_path_factory):
-    """One for all these tests, so that each null law is simulated once."""
-    folder = tmp_path_factory.mktemp("cache")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("COINTEGRA_CACHE", str(folder))
-        yield folder
 
 
 def keyword(option):

@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 from cointegra.cli import build_parser, main
 
+pytestmark = pytest.mark.usefixtures("shared_laws")
+
 
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
@@ -31,7 +33,8 @@ def test_rank_chooses_k_and_bootstraps_and_says_so(run):
     expected = ci.analyze(data)
     assert "wild" in printed and f"k = {expected.k} was chosen by BIC" in printed
     assert printed.split("\n\n")[-1].split() == expected.verdict.split()
-    explicit = json.loads(run("rank danish.csv --exclude lpy --inference bootstrap --format json"))
+    classical = "rank danish.csv --exclude lpy --inference bootstrap --seasons none --format json"
+    explicit = json.loads(run(classical))
     expected = ci.johansen(data, ci.select_lag_order(data).hq, inference="bootstrap")
     assert explicit["trace_stats"] == expected.to_dict()["trace_stats"]
 
@@ -78,10 +81,9 @@ def test_breaks_frequencies_and_simulate_equal_the_api(run):
     found = json.loads(
         run("breaks danish.csv --y lrm --x lry --breaks 1 --model C/T --varm 4 --format json")
     )
-    assert (
-        found
-        == ci.coint_gregory_hansen(data["lrm"], data["lry"], 2, varm=4, verbose=False).to_dict()
-    )
+    call = ci.coint_gregory_hansen(data["lrm"], data["lry"], 2, varm=4, verbose=False).to_dict()
+    assert found.pop("notes") == [call.pop("notes")[0].replace("seasons=4", "--seasons 4")]
+    assert found == call
     assert (
         json.loads(run("frequencies danish.csv --n-max 2 --format json"))
         == ci.select_frequencies(data, 2).to_dict()
@@ -262,7 +264,7 @@ def test_a_report_on_one_short_series_says_what_it_left_out(run):
     [
         ("rank absent.csv", "cannot read absent.csv"),
         ("rank danish.csv --columns gdp", "no column 'gdp'"),
-        ("rank danish.csv --k 0", "k (the VAR order"),
+        ("rank danish.csv --k 0", "--k must be a whole number"),
         ("rank danish.csv --k two", "--k"),
         ("rank danish.csv --log", "'lpy' is -0.618736 at 1974Q1"),
         ("rank danish.csv --model 1 --breaks 2001Q1", "outside the sample"),
