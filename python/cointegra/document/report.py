@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from .._core import __version__
 from ..base.errors import InputError
 from .content import Document
+from .style import png
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,15 +28,10 @@ class Picture:
     @cached_property
     def image(self) -> bytes | str:
         """The figure as PNG, or the reason why these data have none."""
-        import matplotlib.pyplot as plt
-
         try:
-            figure, buffer = self.draw(), io.BytesIO()
+            return png(self.draw())
         except InputError as error:
             return f"No figure: {error}."
-        figure.savefig(buffer, format="png", dpi=160, metadata={"Software": None})
-        plt.close(figure)
-        return buffer.getvalue()
 
 
 Part: TypeAlias = Document | Picture | str

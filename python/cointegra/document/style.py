@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -26,6 +27,7 @@ BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
 _PALETTE = [BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 DASHES = ("-", "--", "-.", ":")
 WIDTH = 7.0
+_REPORT_DPI = 160
 
 
 def _settings() -> dict[Any, Any]:
@@ -83,6 +85,22 @@ def panels(
             figure.suptitle(escaping.matplotlib(title), wrap=True)
         yield figure, [figure.add_subplot(rows, columns, position + 1) for position in range(count)]
         cover_all_scripts(figure)
+
+
+def png(figure: Figure) -> bytes:
+    """The figure as a report shows it. This closes the figure."""
+    import matplotlib.pyplot as plt
+
+    figure.set_dpi(_REPORT_DPI)
+    # While it has a layout engine, a figure is drawn twice for each save.
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)
+    with plt.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=_REPORT_DPI, metadata={"Software": None})
+    plt.close(figure)
+    return buffer.getvalue()
 
 
 def time_axis(axes: Axes, index: Any, ticks: int = 6) -> Any:
