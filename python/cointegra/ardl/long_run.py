@@ -91,7 +91,8 @@ def _imposed(coefficients: Floats, factor: Floats, zeros: Floats) -> Floats:
     weights = rows @ factor
     lengths = np.hypot.reduce(weights, axis=1)
     step = np.linalg.lstsq(weights / lengths[:, None], rows @ coefficients / lengths, rcond=None)[0]
-    return coefficients - factor @ step
+    restricted: Floats = coefficients - factor @ step
+    return restricted
 
 
 def _generous(given: ArdlSpecification, order: tuple[int, ...]) -> Equation:

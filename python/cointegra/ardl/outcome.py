@@ -247,7 +247,7 @@ class BoundsOutcome:
         if beyond.all():
             opening = "The bounds alone would find a relation"
         else:
-            short = [name for name, passed in zip(STATISTICS, beyond.all(axis=0)) if not passed]
+            short = [name for name, passed in zip(STATISTICS, beyond.T) if not passed.all()]
             outcome = "be inconclusive" if beyond.any(axis=0).all() else "find no relation"
             opening = f"The bounds alone would {outcome}, because of {listed(short)}"
         return f"{opening}. {' '.join(self._reasons())} The bootstrap decides."

@@ -119,7 +119,7 @@ def _unit_roots(result: BoundsOutcome) -> list[Part]:
         Column("pp_p_value", "p-value", p_value_text),
     ]
     note = "Each regression has a constant. The p-values are the bootstrap's."
-    least = np.minimum(*(found["difference", test]["p_value"] for test in _UNIT_ROOT_TESTS))
+    least = np.min([found["difference", test]["p_value"] for test in _UNIT_ROOT_TESTS], axis=0)
     doubtful = [name for name, p_value in zip(panel.names, least) if p_value > result.sig_level]
     verdict = f"At the {percent(result.sig_level)} level, " + (
         f"neither test rejects a unit root in the difference of {listed(doubtful)}. The bounds "

@@ -34,7 +34,7 @@ def _factor(matrix: Floats) -> Floats:
     """The R factor: from the moments, which is far quicker, unless they would lose digits."""
     moments = matrix.T @ matrix
     with suppress(np.linalg.LinAlgError):
-        factor: Floats = np.linalg.cholesky(moments).T
+        factor = np.asarray(np.linalg.cholesky(moments).T, float)
         if (factor.diagonal() ** 2 > _TRUSTED_SHARE * moments.diagonal()).all():
             return factor
     return r_factor(np.vstack([matrix, tuning.RIDGE * np.eye(matrix.shape[1])]))
@@ -127,7 +127,8 @@ class Equations(NamedTuple):
 
     def shocks(self) -> Floats:
         """Residuals understate the shocks most where the rows are influential."""
-        return self.residuals / (1 - np.minimum(self.leverages, tuning.LARGEST_LEVERAGE))
+        kept: Floats = 1 - np.minimum(self.leverages, tuning.LARGEST_LEVERAGE)
+        return self.residuals / kept
 
 
 def fit_equations(

@@ -97,8 +97,9 @@ def _zeroed(values: Floats) -> Floats:
 
 
 def _means(values: Floats) -> Floats:
-    means: Floats = _zeroed(values).sum(axis=-1, keepdims=True)
-    return means / (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    counts = (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    means: Floats = _zeroed(values).sum(axis=-1, keepdims=True) / counts
+    return means
 
 
 def centred(values: Floats) -> Floats:

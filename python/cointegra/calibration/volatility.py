@@ -59,7 +59,7 @@ def _squared_lengths(basis: Floats, precisions: Floats) -> Floats:
     """Of the rows, per series, after the whitening that these row precisions give."""
     moments = (basis.T * precisions) @ basis
     squares: Floats = ((basis @ np.linalg.inv(moments)) * basis).sum(axis=1)
-    return squares * (len(basis) / basis.shape[1])
+    return squares * float(len(basis) / basis.shape[1])
 
 
 def _robust_scale(residuals: Floats, outlying: float) -> tuple[Floats, Floats]:

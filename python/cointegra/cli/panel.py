@@ -59,7 +59,8 @@ def _numbers(flag: str, words: list[str], kind: type[int] | type[float]) -> tupl
 def configure(parser: Parser) -> None:
     add_data(parser, columns=False, panel=True)
     group = parser.add_argument_group("tests")
-    add, switch = group.add_argument, {"action": "store_const", "const": True}
+    add = group.add_argument
+    switch: dict[str, Any] = {"action": "store_const", "const": True}
     add("--y", metavar="COLUMN", help="the dependent variable, or the effect")
     add_list(group, "--x", "COLUMN", "the regressors, or the cause (default: all the others)")
     add("--only", choices=_STEPS, type=str.lower, help="one step (default: all, as a report)")

@@ -61,7 +61,8 @@ def _restricted(
         )
     if rank != fit.rank:
         notes.append(f"The restrictions are for rank {rank}, and not the selected {fit.rank}.")
-    beta, alpha = ([*given, *[[]] * (rank - len(given))] for given in (beta, alpha))
+    free: list[list[str]] = [[]]
+    beta, alpha = ([*given, *free * (rank - len(given))] for given in (beta, alpha))
     names = [words if set(words) <= set(fit.series_names) else split_list(words) for words in alpha]
     model = replace(fit, _rank=rank)
     return model.restrict(beta, names, n_boot=n_boot, **engine_keywords(arguments)), notes

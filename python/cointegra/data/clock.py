@@ -80,7 +80,7 @@ class Clock:
         not known."""
         labels, pace = self.labels, self._pace
         if isinstance(labels, pd.PeriodIndex) and evenly_spaced(pd.Index(labels.asi8)):
-            step = int(labels.asi8[-1] - labels.asi8[-2]) // labels.freq.n
+            step = int(labels.asi8[-1] - labels.asi8[-2]) // labels[-1].freq.n
             periods = pd.period_range(labels[-1] + step, periods=count * step, name=labels.name)
             return periods[::step]
         if isinstance(pace, Months) and pace.months % 12 == 0 and evenly_spaced(labels):
@@ -91,7 +91,7 @@ class Clock:
             # Beyond the last year that pandas can hold.
             return None
         if isinstance(labels, pd.PeriodIndex) and isinstance(following, pd.DatetimeIndex):
-            return following.to_period(labels.freq)
+            return following.to_period(labels.freqstr)
         return following
 
     def rows_of(self, labels: pd.Index[Any] | None, follows: bool = False) -> Rows | None:
@@ -111,7 +111,7 @@ class Clock:
             return None
         rows = np.where(found >= 0, found, np.searchsorted(own, ticks, side="right") - 1)
         closes = follows or np.ptp(own) > last or self.rows < _DAYS_WITHOUT_HOLIDAY
-        holiday = pace.holiday * (closes or isinstance(pace, Sessions))
+        holiday = pace.holiday if closes or isinstance(pace, Sessions) else 0
         later, earlier = ticks > own[-1], ticks < own[0]
         rows[later] = last + _steps(
             ticks[later] - own[-1], holiday, follows or last in rows[~later]

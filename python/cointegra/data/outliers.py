@@ -73,7 +73,7 @@ def _episodes(outlying: Marks) -> Marks:
 
 def episode_rows(changes: Floats) -> Marks:
     """The rows at and around an outlier in any series. Their signs play no part in the choice."""
-    return _episodes((np.abs(in_deviations(changes)) > _OUTLYING).any(axis=1))
+    return _episodes(np.asarray((np.abs(in_deviations(changes)) > _OUTLYING).any(axis=1)))
 
 
 class Dip(NamedTuple):

@@ -64,7 +64,8 @@ class Numbers(Pace):
 
     def following(self, count: int) -> pd.Index[Any] | None:
         steps = self.step * np.arange(1, count + 1)
-        return pd.Index(self.labels[-1] + steps, name=self.labels.name)
+        labels: pd.Index[Any] = pd.Index(self.labels[-1] + steps, name=self.labels.name)
+        return labels
 
 
 class YearsAndParts(Pace):
@@ -158,7 +159,7 @@ class Months(Dated):
         self.months = months
 
     def _ticks(self, dates: pd.DatetimeIndex) -> Floats:
-        return (month_numbers(dates) // self.months).astype(float)
+        return np.asarray(month_numbers(dates) // self.months, float)
 
     def _offset(self) -> Any:
         dates = self.dates

@@ -89,7 +89,7 @@ class Ardl(NamedTuple):
         if units.rows.min() == dates >= lost + size + SPARE_ROWS:
             moments = quick_moments(*self.design(units), focus, lost)
             if moments is not None:
-                return units, moments, units.rows - float(lost)
+                return units, moments, (units.rows - lost).astype(float)
         units, fits = self.fit(units)
         return units, fits.moments, fits.rows
 

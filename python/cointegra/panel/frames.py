@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -202,7 +202,7 @@ def _chronology(codes: Any, times: pd.Index[Any]) -> Codes:
     if isinstance(times, pd.CategoricalIndex) and times.ordered:
         return used[times[used].argsort()]
     texts = pd.Index([str(time) for time in times[used]])
-    readings = (
+    readings: tuple[Callable[[Any], Any], ...] = (
         pd.to_numeric,
         lambda texts: pd.to_datetime(texts, format="ISO8601"),
         lambda texts: pd.to_datetime(texts.str.upper(), format="%YM%m"),
@@ -217,7 +217,7 @@ def _chronology(codes: Any, times: pd.Index[Any]) -> Codes:
         except (ValueError, TypeError):
             continue
         if moments.is_unique and not moments.hasnans:
-            return used[moments.argsort()]
+            return np.asarray(used[moments.argsort()])
     raise InputError(
         f"panel: the times, such as {shown(texts[0])}, cannot be put in order. The index must be "
         "(unit, time); make the times numbers or dates, or read the file with `read_panel`"

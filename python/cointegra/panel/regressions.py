@@ -46,8 +46,9 @@ class Fits(NamedTuple):
 
     @property
     def variances(self) -> Floats:
-        misfit: Floats = (self.residuals**2).sum(axis=1)
-        return misfit / (self.rows - self.coefficients.shape[1])
+        spare = self.rows - self.coefficients.shape[1]
+        variances: Floats = (self.residuals**2).sum(axis=1) / spare
+        return variances
 
     def net_focus(self) -> Floats:
         """The focus net of the other regressors."""
@@ -90,7 +91,7 @@ def quick_moments(
 
 
 def _fit(design: Floats, focus: int) -> Fits:
-    used = ~np.isnan(design).any(axis=1)
+    used = np.asarray(~np.isnan(design).any(axis=1))
     design, size = np.where(used[:, None], design, 0.0), design.shape[1]
     triangle = r_factors(design.swapaxes(1, 2))
     own, lengths = triangle.diagonal(axis1=1, axis2=2) ** 2, (triangle**2).sum(axis=1)

@@ -100,7 +100,7 @@ def _chosen(found: dict[str, PanelLongRunResult]) -> tuple[str, str]:
 def _comparison(found: dict[str, PanelLongRunResult], notes: list[str], level: float) -> Document:
     records = [
         {"method": METHODS[method], "variable": name, "coefficient": value}
-        | {bound: result.intervals[bound][name] for bound in ("lower", "upper")}
+        | {bound: result.intervals.at[name, bound] for bound in ("lower", "upper")}
         | {"cd": result.dependence.stat, "units": len(result.units)}
         for method, result in found.items()
         for name, value in result.params.items()

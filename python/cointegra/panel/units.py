@@ -176,11 +176,11 @@ def units_of(frame: LongFrame, columns: Sequence[int]) -> Units:
         first, rows = np.zeros(len(values), np.intp), np.full(len(values), values.shape[2])
         return Units(values, names, frame.units, frame.dates, first, rows)._varying()
 
-    complete = ~missing.any(axis=1)
+    complete = np.asarray(~missing.any(axis=1))
     # Were a date that one unit has to itself counted, all the others would have a hole there.
     alone = (complete.sum(axis=0) == 1) & (_spanned(complete).sum(axis=0) > 3)
     strays = complete & alone
-    kept = _spanned(complete.any(axis=0)[None])[0] & ~alone
+    kept = _spanned(complete.max(axis=0, keepdims=True))[0] & ~alone
     if not kept.any():
         raise InputError(f"no row of the panel has all of {listing(names, 10)}; leave some out")
     values[np.broadcast_to(~complete[:, None], values.shape)] = np.nan

@@ -96,7 +96,8 @@ class CombinedTests:
     @staticmethod
     def handicaps(null: WeightedNull) -> Floats:
         """For the columns of the null's draws."""
-        return np.add.outer(frequency_handicaps(len(null.designs)), _HANDICAPS).ravel()
+        summed: Floats = np.add.outer(frequency_handicaps(len(null.designs)), _HANDICAPS).ravel()
+        return summed
 
     def _run(self, null: WeightedNull) -> RankTest:
         process, observed = null.process(null.model), null.statistics().ravel()

@@ -147,7 +147,7 @@ def level_coefficients(impact: Floats, lags: Floats) -> Floats:
 
 def _inverse_lengths(matrix: Floats) -> Floats:
     """The square roots of the diagonal of (M′M)⁻¹."""
-    return safe_lengths(np.linalg.inv(r_factor(matrix)), 1)
+    return safe_lengths(np.asarray(np.linalg.inv(r_factor(matrix))), 1)
 
 
 def _series_basis(regression: Regression, relations: Floats) -> Floats:

@@ -147,7 +147,8 @@ class WeightedNull:
             triangle = _triangle(design, past[:, :lags], weights)
             odds = canonical(triangle, design.widths[0]).odds[self.rank :]
             found.append([np.log1p(odds).sum(), _reverting(triangle, design.p)[0][self.rank]])
-        return first.rows * np.array(found)
+        statistics: Floats = first.rows * np.array(found)
+        return statistics
 
     def process(self, model: NullModel) -> ErrorCorrection:
         """That of the null model, or of an alternative to it, read with the weights."""

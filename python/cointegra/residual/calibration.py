@@ -107,7 +107,8 @@ def calibrate(
     else:
         if terms.seasons > 1 or terms.exog:
             data = np.vstack([0 * data[:1], changes_beside(data, terms.columns).cumsum(axis=0)])
-        kind = int(departs(*_core.measure_departures(data, errors), k + 1))
+        portmanteau, cusum = _core.measure_departures(data, errors)
+        kind = int(departs(portmanteau, cusum, k + 1))
         warnings = (departure_warning("these series", kind),) if kind else ()
     for text in warnings:
         warn(text)

@@ -13,7 +13,8 @@ from .long_run import LongRunResult
 
 
 def _overview(estimates: Mapping[str, Estimates]) -> Table:
-    columns, parts = [Column("variable", "Variable")], {}
+    columns = [Column("variable", "Variable")]
+    parts: dict[str, pd.Series[float]] = {}
     for name, (values, errors, _) in estimates.items():
         key = name.lower()
         columns += [Column(key, name, significant), Column(f"{key}_se", "(s.e.)", in_brackets)]

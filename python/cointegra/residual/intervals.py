@@ -31,12 +31,12 @@ class Estimates(NamedTuple):
     ratios: Floats | None = None
 
     def _observed(self) -> Floats:
-        return np.abs(np.asarray(self.values / self.errors))
+        return np.asarray(abs(self.values / self.errors))
 
     def _reach(self, level: float) -> Floats:
         if self.ratios is None:
-            return np.asarray(self.errors) * float(ndtri((1 + level) / 2))
-        return np.asarray(self.errors) * upper_critical_values(self.ratios, [1 - level])[:, 0]
+            return np.asarray(self.errors * float(ndtri((1 + level) / 2)))
+        return np.asarray(self.errors * upper_critical_values(self.ratios, [1 - level])[:, 0])
 
     def intervals(self, level: object) -> pd.DataFrame:
         coverage = probability("level", level)

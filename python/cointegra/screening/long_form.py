@@ -90,7 +90,8 @@ def _refuse_several_values(frame: pd.DataFrame) -> None:
             names.append(key)
     for date, name in itertools.product(dates, names):
         labels = pd.concat([date, name], axis=1, ignore_index=True)
-        if not labels.duplicated().any() and len(labels) >= _FILLED_SHARE * labels.nunique().prod():
+        cells = date.nunique() * name.nunique()
+        if not labels.duplicated().any() and len(labels) >= _FILLED_SHARE * cells:
             values = [str(each) for each in frame.columns if each not in (date.name, name.name)]
             raise InputError(
                 "data: the rows are by date and series, so there must be one column of values; "

@@ -27,7 +27,8 @@ def _sample(design: Design) -> Panel:
 def _errors(fit: Estimates, values: Floats, rows: Rows) -> Floats:
     # The model pairs X_t with the terms of t + 1, in the equation for the next change.
     terms = fit.regression.design.deterministic.restricted_at(rows + 1)
-    return np.hstack([values, terms]) @ fit.relations
+    errors: Floats = np.hstack([values, terms]) @ fit.relations
+    return errors
 
 
 def _placed(design: Design, data: object) -> tuple[Panel, Rows]:

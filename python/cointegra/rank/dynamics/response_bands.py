@@ -39,7 +39,7 @@ class Shocks(NamedTuple):
 
 def block_length(rows: int) -> int:
     """Longer blocks lose coverage where the variance is constant."""
-    return round(rows ** (1 / 3))
+    return round(float(rows ** (1 / 3)))
 
 
 def _refitted(fit: Estimates, factors: Floats) -> Models:

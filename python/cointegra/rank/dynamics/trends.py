@@ -151,7 +151,7 @@ class PriceDiscovery(Result):
         title = "Weights in the common trend, and information shares with their bounds"
         leader = self.lower.idxmax()
         verdict = "Which series has the largest information share depends on their order."
-        if self.lower[leader] > self.upper.drop(leader).max():
+        if self.lower.max() > self.upper.drop(leader).max():
             verdict = f"In every order, {leader} has the largest information share."
         tables = [Table("price_discovery", title, columns, records)]
         return Document("Price discovery", self._facts, tables, (), self.notes, verdict)

@@ -73,7 +73,8 @@ class Rotations:
         self.owns = (self.owner[:, None] == np.arange(self.p)).astype(float)
 
     def matrices(self, which: Which | slice, points: Floats) -> Floats:
-        return self.basis[which] @ (points[:, :, None] * self.owns)
+        matrices: Floats = self.basis[which] @ (points[:, :, None] * self.owns)
+        return matrices
 
     def nearest(self, matrices: Floats) -> Floats:
         points: Floats = (transposed(self.basis) @ matrices * self.owns).sum(axis=2)

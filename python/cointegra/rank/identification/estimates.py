@@ -18,8 +18,7 @@ from .spaces import Identification, Restriction
 
 def _spread(columns: list[Floats]) -> Floats:
     """A root of (M′M)⁻¹, with a row for each of M's columns."""
-    root: Floats = np.linalg.inv(r_factor(np.hstack(columns)))
-    return root
+    return np.asarray(np.linalg.inv(r_factor(np.hstack(columns))))
 
 
 @stored
@@ -49,8 +48,9 @@ class RestrictedEstimates(Estimates):
     def standard_errors(self) -> tuple[Floats, Floats]:
         """The relations' are from the information α′Σ⁻¹α ⊗ S₁₁ about their free coefficients."""
         spaces, z1 = self.restriction.spaces, self._z1()
-        alpha = np.linalg.inv(self._noise()).T @ self.alpha
-        root = _spread([np.kron(z1 @ space.basis, alpha[:, [i]]) for i, space in enumerate(spaces)])
+        alpha: Floats = np.linalg.inv(self._noise()).T @ self.alpha
+        blocks = [np.kron(z1 @ space.basis, alpha[:, [i]]) for i, space in enumerate(spaces)]
+        root = _spread([np.asarray(block, float) for block in blocks])
         parts = np.vsplit(root, np.cumsum([len(space.free) for space in spaces[:-1]], dtype=int))
         errors = [safe_lengths(space.basis @ part, 1) for space, part in zip(spaces, parts)]
         alpha_errors, relation_errors = safe_lengths(self.alpha_roots, 2), np.array(errors).T
