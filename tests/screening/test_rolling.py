@@ -121,3 +121,16 @@ def test_a_replication_that_loses_digits_goes_to_the_plain_regression(monthly, m
         kernel = getattr(_core, name)
         monkeypatch.setattr(_core, name, lambda *given, kernel=kernel: kernel(*given) * np.nan)
     assert_allclose(band(), expected, rtol=1e-7)
+
+
+def test_a_window_longer_than_the_complete_rows_names_the_short_series(danish, tmp_path, capsys):
+    short = danish.assign(ibo=danish["ibo"][-30:])
+    with pytest.raises(ci.InputError, match=r"needs 40, and the data have 30\. 'ibo' lacks 25"):
+        ci.rolling_rank(short, 40, 1)
+    with pytest.raises(ci.InputError, match="window must be a whole number"):
+        ci.rolling_rank(short, 3, 1)
+    short.to_csv(path := tmp_path / "short.csv")
+    for flags in ([], ["--gaps", "drop"]):
+        assert main(["rolling", str(path), "--window", "40", *flags]) == 2
+        error = capsys.readouterr().err.splitlines()[-1]
+        assert "too few rows" in error and "'ibo'" in error

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..base.checks import flag, probability, whole_number
+from ..base.checks import flag, probability, shown, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, SmallSampleWarning, warn
 from ..base.models import Model, find_model
 from ..calibration.p_values import require_enough_draws
 from ..calibration.replications import Calibration
-from ..data.series import find_series
+from ..data.series import Panel, find_series
 from ..null.distribution import LawSource
 from ..rank import cautions
 from ..rank.inference import likely_level, limit_laws
@@ -19,6 +19,19 @@ from ..rank.regression import Regression
 from .complete_rows import design_on_complete_rows
 from .rolling_results import RollingResult
 from .windows import Windows, bootstrap_maxima, window_design, window_dummies, window_statistics
+
+
+def _window_length(window: object, fewest: int, panel: Panel) -> int:
+    """A window longer than the table is told which series cost the table its rows."""
+    try:
+        return whole_number("window", window, fewest, len(panel))
+    except InputError:
+        if panel.why_short and isinstance(window, int | float | np.integer) and window > len(panel):
+            raise InputError(
+                f"too few rows: the window needs {shown(window)}, and the data have "
+                f"{len(panel)}{panel.why_short}"
+            ) from None
+        raise
 
 
 def rolling_rank(
@@ -84,7 +97,7 @@ def rolling_rank(
     # A window pays only for the columns of `exog` that it uses.
     optional = len(design.deterministic.exog_names)
     fewest = rows - design.spare_rows + 1 - optional
-    length = whole_number("window", window, fewest, rows)
+    length = _window_length(window, fewest, design.panel)
     restricted, free = design.terms
     windows = Windows(
         design.p,
@@ -97,7 +110,7 @@ def rolling_rank(
     )
     dummies = window_dummies(design, windows)
     used = dummies.active[: 1 if expanding else None, design.seasons - 1 :].sum(axis=1).max()
-    whole_number("window", length, fewest + int(used), rows)
+    _window_length(length, fewest + int(used), design.panel)
     source, calibration = LawSource(None, seed, Engine(threads, progress)), None
     if count := whole_number("n_boot", n_boot, 0, MAX_REPLICATIONS):
         require_enough_draws("n_boot", count, sig_level)
