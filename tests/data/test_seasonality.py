@@ -42,3 +42,25 @@ def test_danish_money_is_seasonal_as_johansen_and_juselius_took_it_to_be():
     assert terms.seasons == 4 and "lrm" in note
     assert "seasons=4" in seasonal_notes(panel, make_terms(panel, "c"))[0]
     assert not seasonal_notes(panel, terms)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        MONTHS.strftime("%Y-%m-%d"),
+        MONTHS.strftime("%m/%d/%Y"),
+        MONTHS.to_period().astype(str),
+        pd.Index(MONTHS.date),
+        pd.Index(MONTHS.year + (MONTHS.month - 1) / 12),
+        pd.MultiIndex.from_arrays([MONTHS.year, MONTHS.month]),
+    ],
+)
+def test_a_pattern_is_seen_however_the_dates_are_written(index):
+    assert seen(seasonal(np.random.default_rng(1)), index) == (12, ["0"])
+
+
+@pytest.mark.parametrize(
+    "index", [range(5, 125), range(1900, 2020), [*map("r{}".format, range(120))]]
+)
+def test_other_labels_have_no_seasons(index):
+    assert seen(seasonal(np.random.default_rng(1)), pd.Index(index)) is None

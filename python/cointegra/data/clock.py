@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..base.checks import Floats
 from ..base.dates import month_numbers, months_apart, timestamps
 from ..base.pickles import stored
-from .paces import Dated, Months, Numbers, Pace, Sessions, evenly_spaced, pace_of
+from .paces import Dated, Months, Numbers, Pace, Sessions, YearsAndParts, evenly_spaced, pace_of
 from .series import Panel
 
 Rows = NDArray[np.int64]
@@ -44,8 +44,13 @@ class Clock:
 
     @property
     def seasons_in_year(self) -> int | None:
-        """12, 4, 2 or 1 for monthly to annual dates; otherwise None."""
-        dates = timestamps(self.index)
+        """12, 4, 2 or 1 for monthly to annual dates, however they are written; otherwise None."""
+        if self.index is None:
+            return None
+        if (dates := timestamps(self.index)) is None:
+            if isinstance(pace := self._pace, YearsAndParts):
+                return len(pace.parts) if len(pace.parts) in (1, 2, 4, 12) else None
+            dates = pace.dates if isinstance(pace, Months) else None
         months = None if dates is None else months_apart(dates)
         return 12 // months if months else None
 
