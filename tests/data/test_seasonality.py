@@ -64,3 +64,10 @@ def test_a_pattern_is_seen_however_the_dates_are_written(index):
 )
 def test_other_labels_have_no_seasons(index):
     assert seen(seasonal(np.random.default_rng(1)), pd.Index(index)) is None
+
+
+@pytest.mark.parametrize(("seasons", "odd"), [(12, True), (4, False), (2, False)])
+def test_seasons_that_are_not_those_of_the_dates_get_a_note(danish, seasons, odd):
+    rates, options = danish[["ibo", "ide"]], {"seasons": seasons, "n_boot": 39}
+    for result in (ci.analyze(rates, **options), ci.unit_root(rates, **options)):
+        assert ("The dates are quarterly" in str(result)) == odd

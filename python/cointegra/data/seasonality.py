@@ -99,9 +99,22 @@ def with_found_seasons(panel: Panel, terms: Terms) -> tuple[Terms, list[str]]:
     ]
 
 
+def about_odd_seasons(terms: Terms) -> list[str]:
+    """For dummies that do not repeat within the year of the dates."""
+    if terms.seasons == 1 or not (in_year := terms.clock.seasons_in_year):
+        return []
+    if in_year % terms.seasons == 0:
+        return []
+    dates = {1: "annual", 2: "half-yearly", 4: "quarterly", 12: "monthly"}[in_year]
+    return [
+        f"The dates are {dates}, so a cycle of {terms.seasons} seasons is not their year; unless "
+        f"that is meant, pass seasons={in_year}."
+    ]
+
+
 def seasonal_notes(panel: Panel, terms: Terms, remedy: str | None = None) -> list[str]:
     """For a test that was not told of a pattern. One without `seasons` gives its own `remedy`."""
     if (pattern := seasonal_pattern(panel, terms)) is None:
-        return []
+        return about_odd_seasons(terms)
     remedy = remedy or f"pass seasons={pattern.seasons}"
     return [f"{_sighting(pattern)}, which distorts the test; {remedy}."]

@@ -14,6 +14,7 @@ from ..base.errors import SmallSampleWarning
 from ..base.models import ModelSpec
 from ..calibration.assumptions import BRIDGE_CRITICAL_VALUE, variance_shifts
 from ..calibration.p_values import failure_notes
+from ..data.seasonality import about_odd_seasons
 from ..document.content import listed, percent
 from .design import Design
 from .estimates import Estimates, estimate_at_rank
@@ -137,6 +138,8 @@ def about_model(regression: Regression, method: str, estimates: Estimates | None
             "The limit law assumes a Fourier period equal to the sample length. Use "
             'inference="bootstrap".'
         )
+    if design.seasons > 1:
+        cautions += about_odd_seasons(design.deterministic)
     if estimates is not None and (rows := estimates.better_normalization()):
         better = [design.panel.names[row] for row in rows]
         cautions.append(
