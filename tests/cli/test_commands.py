@@ -295,3 +295,21 @@ def test_help_has_examples(command, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([*command.split(), "--help"])
     assert f"  cointegra {command}" in capsys.readouterr().out.partition("example")[2]
+
+
+@pytest.mark.parametrize("given", [{}, {"strike": [1.0, 0.0]}])
+def test_a_future_file_need_not_list_impulse_dummies(run, danish, given):
+    dummies = pd.DataFrame(np.eye(55)[:, [20, 30]], danish.index, ["strike", "flood"])
+    danish[["ide", "ibo"]].join(dummies).to_csv("rates.csv")
+    future = pd.DataFrame({"ibo": [0.13, 0.14], **given}, ["1987Q4", "1988Q1"])
+    future.to_csv("next.csv")
+    flags = "--weakly-exogenous ibo --exog strike flood --log --k 2 --rank 1 --n-boot 39"
+    found = json.loads(run(f"forecast rates.csv {flags} --future next.csv --steps 2 --format json"))
+    data = np.log(danish[["ide", "ibo"]])
+    fit = ci.analyze(data, k=2, weakly_exogenous="ibo", exog=dummies, rank=1, n_boot=39).fit
+    expected = fit.forecast(2, exog=future.assign(ibo=np.log(future["ibo"]))).mean["ide"]
+    assert [row["mean"] for row in found["forecast"]] == pytest.approx(expected.tolist())
+
+
+def test_a_forecast_of_differences_says_so(run):
+    assert "in first differences" in run("forecast danish.csv --columns ibo ide --diff --n-boot 39")

@@ -52,15 +52,21 @@ def _future(specification: Specification) -> pd.DataFrame | None:
     if not (weak or exog):
         raise InputError("--future needs --exog or --weakly-exogenous")
     unset = dict.fromkeys(
-        ["start", "end", "sheet", "header", "date_column", "exclude", "units", "diff"]
+        ["start", "end", "sheet", "header", "date_column", "exclude", "units", "log", "diff"]
     )
+    future = DataFile(Namespace(**vars(arguments) | unset | {"file": arguments.future}))
+    wanted = weak + exog
+    if needed != wanted:
+        # An impulse dummy may be missing, so the file is first asked which columns it has.
+        present = future.read(None, ragged=True).columns
+        wanted = [name for name in wanted if name in needed or name in present] or wanted
     if named := specification.file.names(arguments.log):
         columns = pd.DataFrame(columns=[*specification.data.columns, *exog])
-        logged = [name for name in specification.file.find(columns, named) if name in weak + exog]
+        logged = [name for name in specification.file.find(columns, named) if name in wanted]
     else:
         logged = weak * (arguments.log is not None)
-    settings = vars(arguments) | unset | {"file": arguments.future, "log": logged or None}
-    return DataFile(Namespace(**settings)).read(weak + exog)
+    future.arguments.log = logged or None
+    return future.read(wanted)
 
 
 def run(arguments: Arguments) -> None:
@@ -72,4 +78,6 @@ def run(arguments: Arguments) -> None:
     notes = [*analysis._choices, analysis.verdict, *analysis.notes, *restricted, *result.notes]
     if arguments.log is not None:
         notes.append("The series under --log are forecast in logarithms.")
+    if arguments.diff is not None:
+        notes.append("The series under --diff are forecast in first differences.")
     emit_result(replace(result, notes=notes), arguments, path)
