@@ -219,3 +219,14 @@ def test_estimates_wait_until_they_are_read_and_ignore_later_changes_to_the_inpu
     assert fit.rank == 1 and "_estimates" not in vars(fit)
     data[:] = 0
     np.testing.assert_array_equal(fit.beta, expected)
+
+
+def test_a_refusal_names_the_option_that_clashes(danish):
+    for options, cause in [
+        ({"exog": np.zeros(55)}, "'exog1' is zero in every row"),
+        ({"exog": np.eye(55)[30], "breaks": 30}, "each break already has"),
+        ({"exog": danish["ibo"]}, "'ibo' is collinear .* or exog"),
+        ({"weakly_exogenous": "ibo", "normalize": "ibo"}, "'ibo' is weakly exogenous"),
+    ]:
+        with pytest.raises(ci.InputError, match=cause):
+            ci.analyze(danish, n_boot=39, **options)

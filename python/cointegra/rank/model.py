@@ -155,7 +155,12 @@ class JohansenFourier:
         statistic = choice("statistic", statistic, DECIDING_STATISTICS)
         method = choice("inference", inference, METHODS)
         n_boot = whole_number("n_boot", n_boot, 1, MAX_REPLICATIONS)
-        preferred = find_series(design.panel.names, normalize, "normalize")
+        preferred = find_series(design.series_names, normalize, "normalize")
+        if weak := [design.series_names[row] for row in preferred if row >= design.p]:
+            raise InputError(
+                f"normalize: {weak[0]!r} is weakly exogenous; choose from "
+                f"{', '.join(design.panel.names)}"
+            )
         if rank is not None:
             rank = whole_number("rank", rank, 0, design.p)
             if preferred and len(preferred) != rank:

@@ -93,10 +93,14 @@ def _collinearity(design: Design, column: int) -> str:
     if weak.any():
         column = order[int(weak.argmax())]
     labels = [*design.z2_names, *design.z1_names]
+    if column in exog and not design.matrix[:, column].any():
+        return f"exog: column {labels[column]!r} is zero in every row in use; leave it out"
     if column in exog:
+        own = "; each break already has a step, and an impulse dummy for the row after it"
         return (
             f"exog: column {labels[column]!r} is collinear with the deterministic terms or the "
-            f"other exog columns after the first {design.k} rows; leave it out"
+            f"other exog columns after the first {design.k} rows{own * bool(design.breaks)}; "
+            "leave it out"
         )
     if column in terms and design.weak and labels[column] in design.weak_labels():
         return (
@@ -109,9 +113,10 @@ def _collinearity(design: Design, column: int) -> str:
             "change period or seasons"
         )
     start = 0 if column < design.lagged else width2 if column < width1 + width2 else width1 + width2
+    fixed = ", the deterministic terms or exog" if exog else " or the deterministic terms"
     return (
         f"data: column {names[(column - start) % p]!r} is collinear with the other series, their "
-        "lags or the deterministic terms; leave it out"
+        f"lags{fixed}; leave it out"
     )
 
 
