@@ -126,3 +126,9 @@ def test_a_panel_takes_the_maximum_and_shows_every_step():
 def test_bad_input_is_named(y, frequencies, message):
     with pytest.raises(ci.InputError, match=message):
         ci.psy_wald_test(y, frequencies)
+
+
+def test_too_few_rows_name_the_series_that_cost_them(danish):
+    short = danish.assign(ibo=danish["ibo"][-12:])
+    with pytest.raises(ci.InputError, match=r"too short.*missing in 'ibo'"):
+        ci.select_frequencies(short)

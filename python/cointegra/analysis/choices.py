@@ -47,7 +47,10 @@ def frequencies(
     if not (is_auto(n) or (isinstance(n, str) and n.strip().lower() == "psy")):
         return whole_number("n", n, 0, MAX_FREQUENCIES), []
     count = select_frequencies(panel, n_max).n_selected
-    return count, [f"n = {count} was chosen by the Perron-Shintani-Yabu tests; set it with n=."]
+    return count, [
+        f"n = {count} was chosen by the Perron-Shintani-Yabu tests, which take each series alone, "
+        "without dummies and with the sample as the period; set it with n=."
+    ]
 
 
 def model(design: Design, waves: bool, breaks: bool) -> tuple[ModelSpec, list[str]]:

@@ -13,7 +13,7 @@ from ..base.checks import Floats, choice, several, shown, whole_number
 from ..base.errors import InputError
 from ..base.linalg import r_factor
 from ..base.pickles import stored
-from ..data.series import as_single_series
+from ..data.series import Panel, as_single_series
 from ..document.content import (
     CHI_SQUARE_COLUMNS,
     Column,
@@ -132,25 +132,25 @@ class WaldTest:
 
     def __init__(
         self,
-        rows: int,
+        panel: Panel,
         frequencies: tuple[int, ...],
         p_d: int,
         version: str,
         max_lags: int | None = None,
     ) -> None:
-        degree = whole_number("p_d", p_d, 0, 2)
+        rows, degree = len(panel), whole_number("p_d", p_d, 0, 2)
         version = choice("version", version, VERSIONS)
         if 2 * frequencies[-1] >= rows:
             raise InputError(
                 f"frequency {frequencies[-1]} is at or above half the length, {rows}; use lower "
-                "frequencies"
+                f"frequencies{panel.why_short}"
             )
         needed = max(_MIN_ROWS, degree + 2 * len(frequencies) + 10)
         if not needed <= rows <= _MAX_ROWS:
             raise InputError(
                 f"the series is too {'short' if rows < needed else 'long'}: with "
                 f"{len(frequencies)} frequencies the test takes {needed} to {_MAX_ROWS:,} rows, "
-                f"not {rows:,}"
+                f"not {rows:,}{panel.why_short * (rows < needed)}"
             )
         room = min((rows - degree - 2 * len(frequencies) - 6) // 2, 200)
         default = min(int(12 * (rows / 100) ** 0.25), room)
@@ -268,6 +268,6 @@ def psy_wald_test(
         raise InputError(
             f"subset_freq must be among k_freqs {list(frequencies)}, not {shown(subset_freq)}"
         )
-    return WaldTest(len(series), frequencies, p_d, version, p_T_max).run(
+    return WaldTest(series, frequencies, p_d, version, p_T_max).run(
         series.values[:, 0], series.names[0], tested
     )
