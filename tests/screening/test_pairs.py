@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from cointegra import _core
+from cointegra.screening.confirmation import _null_process
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from scipy.signal import lfilter
 from scipy.stats import false_discovery_control
 from studies import screens
+from studies.battery import sample
 from studies.common import margin, walks
 
 pytestmark = pytest.mark.usefixtures("shared_laws")
@@ -192,3 +194,10 @@ def test_even_an_extreme_pair_is_bootstrapped_and_failures_count_against_it(monk
     result = ci.screen_pairs(data, 0)
     assert result.table["p_value"][0] == pytest.approx(0.25, abs=0.005)
     assert result.n_selected == 0 and "250 of 999 replications failed" in result.summary()
+
+
+@pytest.mark.parametrize(("shocks", "has_lags"), [("GARCH", False), ("MA", True)])
+def test_a_long_pairs_bootstrap_has_lags_only_if_its_changes_do(shocks, has_lags):
+    levels = sample(np.random.default_rng(0), shocks, 1_000, 2)
+    process = _null_process(levels, levels @ [1, -1])
+    assert (bool(process.coefficients.size), process.rows) == (has_lags, 1_000)

@@ -11,6 +11,8 @@ from .lags import lags_of
 # The 1% point of the supremum of a Brownian bridge.
 BRIDGE_CRITICAL_VALUE = 1.628
 _LAGS = 2
+# The bit of `departures` that stands for autocorrelation.
+AUTOCORRELATED = 1
 
 
 def variance_shifts(residuals: Floats) -> bool:

@@ -232,15 +232,28 @@ def fit_null(null: Null) -> NullModel:
     )
 
 
+def _typical_sizes(changes: Floats) -> Floats:
+    sizes: Floats = np.maximum(changes.std(axis=0), 1e-8 * np.abs(changes).max(axis=0))
+    return sizes
+
+
 def fitted_walks(levels: Floats, errors: Floats, terms: Floats, doubt: float = 0.0) -> Wild:
     """Walks that are not cointegrated, with the dynamics and the volatility of `levels`, for a
     statistic that the columns of `terms` do not affect. `errors` are the tested relation's,
     and `doubt` is that of `Null`."""
     raw = np.diff(levels, axis=0)
-    scale = np.maximum(raw.std(axis=0), 1e-8 * np.abs(raw).max(axis=0))
-    changes, constant = changes_beside(levels, terms) / scale, np.ones((len(raw), 1))
+    changes, constant = changes_beside(levels, terms) / _typical_sizes(raw), np.ones((len(raw), 1))
     cleaned = np.vstack([0 * changes[:1], changes.cumsum(axis=0)])
     return fit_null(Null(cleaned, constant, errors[:-1, None], drift=0, doubt=doubt)).walks()
+
+
+def walks_without_lags(levels: Floats) -> Wild:
+    """`fitted_walks` for changes that are known to be uncorrelated, which need no fit."""
+    raw = np.diff(levels, axis=0)
+    changes = raw / _typical_sizes(raw)
+    means = changes.mean(axis=0)
+    shocks = np.ascontiguousarray(np.vstack([0 * means, changes - means]))
+    return Wild(np.zeros((len(means), 0)), shocks, means)
 
 
 def fitted_stationary(series: Floats) -> Wild:

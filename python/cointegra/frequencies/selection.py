@@ -91,9 +91,7 @@ def _select(
 ) -> FrequencySelectionResult:
     n_max = whole_number("n_max", n_max, 1, MAX_FREQUENCY_COUNT)
     sig_level = probability("sig_level", sig_level)
-    test_with = functools.cache(
-        lambda n: WaldTest(panel, tuple(range(1, n + 1)), p_d, version)
-    )
+    test_with = functools.cache(lambda n: WaldTest(panel, tuple(range(1, n + 1)), p_d, version))
     steps, chosen = [], dict.fromkeys(panel.names, 0)
     for name, y in zip(panel.names, panel.values.T):
         for n in range(n_max, 0, -1):

@@ -14,8 +14,8 @@ from scipy.special import ndtri
 from .. import _core
 from ..base.checks import Floats
 from ..base.engine import Engine
-from ..calibration.assumptions import departures
-from ..calibration.null_model import fitted_walks
+from ..calibration.assumptions import AUTOCORRELATED, departures
+from ..calibration.null_model import fitted_walks, walks_without_lags
 from ..calibration.p_values import failure_notes
 from ..calibration.process import Wild
 from ..calibration.replications import Calibration, count_failed
@@ -33,6 +33,8 @@ _PILOTS = 3
 _MOST_COMMON = 10.0
 # A short bootstrap settles a score that it puts this far above the critical one, or below it.
 _FIRST_LOOK, _HOPELESS, _BEYOND_DOUBT = 128, 0.8, 3.0
+# From so many rows on, autocorrelation that a test cannot see is too slight to matter.
+_LONG = 500
 # The quantiles along which the bootstrap's law is compared with the simulated one.
 _SHARES = np.array([0.004, 0.01, 0.02, 0.04, 0.08, 0.16, 0.3, 0.5])
 
@@ -94,13 +96,22 @@ class SecondLook:
         return failure_notes(self._failed, self._drawn, where)
 
 
-def _looks_gaussian(levels: Floats, errors: Floats) -> bool:
+def _has_fat_tails(levels: Floats) -> bool:
     changes = np.diff(levels, axis=0)
     squares = (np.linalg.qr(changes - changes.mean(axis=0))[0] ** 2).sum(axis=1)
     # Whitened rows of two normal series have exponential squared lengths, whose ratio is 2 ± 2/√T.
     limit = 2 - 2 * ndtri(0.002) / np.sqrt(len(squares))
-    heavy = np.mean(squares**2) / np.mean(squares) ** 2 > limit
-    return not heavy and not departures(levels, errors)
+    return bool(np.mean(squares**2) / np.mean(squares) ** 2 > limit)
+
+
+def _null_process(levels: Floats, errors: Floats) -> Wild | None:
+    """None where the simulated law's own walks will do."""
+    found = departures(levels, errors)
+    if not found and not _has_fat_tails(levels):
+        return None
+    if len(levels) >= _LONG and not found & AUTOCORRELATED:
+        return walks_without_lags(levels)
+    return fitted_walks(levels, errors, levels[:, :0])
 
 
 def _typical(corrections: list[Correction], critical: float, limit: float) -> Correction:
@@ -149,12 +160,10 @@ def confirm(
 
     @functools.lru_cache(maxsize=_PILOTS)
     def process(row: int) -> Wild | None:
-        levels = values[[y[row], x[row]]].T
-        levels = levels[~np.isnan(levels).any(axis=1)]
-        errors = levels @ [1, -slope[row]] - intercept[row]
-        if _looks_gaussian(levels, errors):
-            return None
-        return fitted_walks(levels, errors, levels[:, :0])
+        pair = values[[y[row], x[row]]]
+        # NumPy is several times as quick where each series lies in one piece.
+        levels = pair.compress(~np.isnan(pair).any(axis=0), axis=1).T
+        return _null_process(levels, levels @ [1, -slope[row]] - intercept[row])
 
     corrections: dict[int, Correction] = {}
     if passed > 2 * _PILOTS:
