@@ -17,6 +17,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from cointegra.cli import build_parser, main
+from platforms import WINE
 
 pytestmark = pytest.mark.usefixtures("shared_laws")
 
@@ -40,6 +41,8 @@ def scratch(tmp_path, monkeypatch):
 def test_the_code_blocks_run_and_the_links_lead_somewhere(page):
     names = {}
     for language, code in blocks(page):
+        if WINE and "from distributed import" in code:
+            pytest.skip("Dask's own clock never settles under Wine, with or without this package")
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
         elif language == "console":
