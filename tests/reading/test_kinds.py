@@ -150,6 +150,7 @@ def test_what_holds_no_table_is_named(content, message):
         read(content)
 
 
+@pytest.mark.skipif(not hasattr(rdata, "write_rds"), reason="rdata writes files from 1.0 on")
 def test_r_files(tmp_path):
     rdata = pytest.importorskip("rdata")
     frame = pd.DataFrame(RECORDS).astype({"date": "category"})
