@@ -150,9 +150,8 @@ def test_what_holds_no_table_is_named(content, message):
         read(content)
 
 
-@pytest.mark.skipif(not hasattr(rdata, "write_rds"), reason="rdata writes files from 1.0 on")
 def test_r_files(tmp_path):
-    rdata = pytest.importorskip("rdata")
+    rdata = pytest.importorskip("rdata", "1.0", "older versions cannot write the test's files")
     frame = pd.DataFrame(RECORDS).astype({"date": "category"})
     rdata.write_rds(tmp_path / "a.rds", frame, compression="xz")
     assert_same(ci.read_table(tmp_path / "a.rds"))
