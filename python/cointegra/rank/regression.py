@@ -96,10 +96,10 @@ def _collinearity(design: Design, column: int) -> str:
     if column in exog and not design.matrix[:, column].any():
         return f"exog: column {labels[column]!r} is zero in every row in use; leave it out"
     if column in exog:
-        own = "; each break already has a step, and an impulse dummy for the row after it"
+        hint = "; each break already has a step, and an impulse dummy for the row after it"
         return (
             f"exog: column {labels[column]!r} is collinear with the deterministic terms or the "
-            f"other exog columns after the first {design.k} rows{own * bool(design.breaks)}; "
+            f"other exog columns after the first {design.k} rows{hint * bool(design.breaks)}; "
             "leave it out"
         )
     if column in terms and design.weak and labels[column] in design.weak_labels():
