@@ -79,7 +79,7 @@ def test_failed_replications_are_counted_against_rejection(danish, monkeypatch):
         return np.vstack([np.full((9, 2), np.nan), np.zeros((count - 9, 2))])
 
     monkeypatch.setattr(_core, "replicate", failing)
-    with pytest.warns(UserWarning, match="9 of 99 replications failed at r = "):
+    with pytest.warns(UserWarning, match="9 of 99 replications failed at r = 0"):
         result = ci.johansen(danish, 2, inference="bootstrap", n_boot=99)
     assert (result.failed_replications, set(result.trace_stats["p_value"])) == (36, {0.1})
     assert "replications failed" in result.summary()

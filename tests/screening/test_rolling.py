@@ -42,8 +42,8 @@ def test_a_halted_series_blanks_its_windows_only(danish):
 
 @pytest.mark.parametrize("shocks", ["plain", "falling"])
 def test_the_band_holds_for_all_windows(shocks):
-    assert abs(screens.band_rate(shocks, 250) - 0.05) < margin(0.05, 250)
-    assert screens.band_rate(shocks, 50, 0.5) > 0.05 + margin(0.05, 50)
+    assert abs(screens.band_rate(shocks, 500) - 0.05) < margin(0.05, 500)
+    assert screens.band_rate(shocks, 100, 0.5) > 0.05 + margin(0.05, 100)
 
 
 @pytest.mark.parametrize("dimension", [1, 3, 24])
