@@ -28,12 +28,6 @@ def r_factors(stack: Floats) -> Floats:
     return np.asarray(np.linalg.qr(stack, mode="r"))
 
 
-def safe_lengths(array: Floats, axis: int) -> Floats:
-    """Euclidean lengths of ratios between series' units, whose squares may overflow."""
-    lengths: Floats = np.hypot.reduce(array, axis=axis)
-    return lengths
-
-
 def log_determinant(matrix: Floats, given: int = 0) -> float:
     """Of the sums of squares and products that remain after the first `given` columns."""
     return float(2 * np.log(np.abs(r_factor(matrix).diagonal()[given:])).sum())

@@ -33,4 +33,5 @@ def departures(levels: Floats, errors: Floats) -> int:
     # The scores of each series' own lags, with variances that allow for changing volatility.
     scores = lags * np.tile(changes, _LAGS)
     portmanteau = (scores.sum(axis=0) ** 2 / np.maximum((scores**2).sum(axis=0), 1e-300)).sum()
-    return int(portmanteau > chdtri(scores.shape[1], 0.01)) + 2 * variance_shifts(changes)
+    correlated = bool(portmanteau > chdtri(scores.shape[1], 0.01))
+    return AUTOCORRELATED * correlated + 2 * variance_shifts(changes)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.checks import Floats
 from ..base.errors import InputError
-from ..base.linalg import r_factor, safe_lengths
+from ..base.linalg import r_factor
 from ..base.pickles import stored
 from .regression import Regression
 
@@ -85,7 +85,8 @@ class Estimates:
         relation_errors[free] = np.outer(
             _inverse_lengths(self._z1()[:, free]), _inverse_lengths(whitened)
         )
-        return safe_lengths(self.alpha_roots, 2), relation_errors
+        # These are ratios of two series' units, whose squares may overflow.
+        return np.hypot.reduce(self.alpha_roots, axis=2), relation_errors
 
     @functools.cached_property
     def short_run_errors(self) -> Floats:
@@ -96,7 +97,7 @@ class Estimates:
         root = np.linalg.inv(top[:, :width2])
         own = np.outer(np.linalg.norm(root, axis=1), np.linalg.norm(self._noise(), axis=0))
         through_alpha = root @ top[:, width2 : width2 + width1] @ self.relations @ self.alpha_roots
-        errors: Floats = np.hypot(own, safe_lengths(through_alpha, 2).T)
+        errors: Floats = np.hypot(own, np.hypot.reduce(through_alpha, axis=2).T)
         return errors
 
     def level_coefficients(self) -> Floats:
@@ -147,7 +148,8 @@ def level_coefficients(impact: Floats, lags: Floats) -> Floats:
 
 def _inverse_lengths(matrix: Floats) -> Floats:
     """The square roots of the diagonal of (M′M)⁻¹."""
-    return safe_lengths(np.asarray(np.linalg.inv(r_factor(matrix))), 1)
+    lengths: Floats = np.hypot.reduce(np.linalg.inv(r_factor(matrix)), axis=1)
+    return lengths
 
 
 def _series_basis(regression: Regression, relations: Floats) -> Floats:

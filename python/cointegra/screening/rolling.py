@@ -23,15 +23,12 @@ from .windows import Windows, bootstrap_maxima, window_design, window_dummies, w
 
 def _window_length(window: object, fewest: int, panel: Panel) -> int:
     """A window longer than the table is told which series cost the table its rows."""
-    try:
-        return whole_number("window", window, fewest, len(panel))
-    except InputError:
-        if panel.why_short and isinstance(window, int | float | np.integer) and window > len(panel):
-            raise InputError(
-                f"too few rows: the window needs {shown(window)}, and the data have "
-                f"{len(panel)}{panel.why_short}"
-            ) from None
-        raise
+    if panel.why_short and isinstance(window, int | float | np.integer) and window > len(panel):
+        raise InputError(
+            f"too few rows: the window needs {shown(window)}, and the data have "
+            f"{len(panel)}{panel.why_short}"
+        )
+    return whole_number("window", window, fewest, len(panel))
 
 
 def rolling_rank(

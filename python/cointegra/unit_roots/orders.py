@@ -107,7 +107,7 @@ def has_two_unit_roots(y: Floats, terms: Terms, calibration: Calibration) -> boo
 
 
 def _as_series(orders: object, panel: Panel) -> pd.Series[int]:
-    return pd.Series(np.asarray(orders), index=list(panel.names), dtype=int, name="order")
+    return pd.Series(np.asarray(orders), index=list(panel.names), dtype="int64", name="order")
 
 
 def orders_of(panel: Panel, terms: Terms, calibration: Calibration) -> pd.Series[int]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.checks import Floats
-from ...base.linalg import r_factor, safe_lengths
+from ...base.linalg import r_factor
 from ...base.pickles import stored
 from ..estimates import Estimates, short_run_given
 from ..regression import Regression
@@ -52,8 +52,8 @@ class RestrictedEstimates(Estimates):
         blocks = [np.kron(z1 @ space.basis, alpha[:, [i]]) for i, space in enumerate(spaces)]
         root = _spread([np.asarray(block, float) for block in blocks])
         parts = np.vsplit(root, np.cumsum([len(space.free) for space in spaces[:-1]], dtype=int))
-        errors = [safe_lengths(space.basis @ part, 1) for space, part in zip(spaces, parts)]
-        alpha_errors, relation_errors = safe_lengths(self.alpha_roots, 2), np.array(errors).T
+        errors = [np.hypot.reduce(space.basis @ part, 1) for space, part in zip(spaces, parts)]
+        alpha_errors, relation_errors = np.hypot.reduce(self.alpha_roots, 2), np.array(errors).T
         if self.unidentified:
             alpha_errors[self.restriction.adjusts] = np.nan
             relation_errors[:, list(self.unidentified)] = np.nan
