@@ -26,6 +26,10 @@ def test_the_level_holds_on_the_battery(kind):
     assert found > 0 and holds_level(found)
 
 
+def test_the_level_holds_where_one_series_is_noisy():
+    assert holds_level(verdict.simulated("one MA", 150, 4, samples=SAMPLES))
+
+
 def test_the_level_holds_in_short_samples_and_at_rank_one():
     assert holds_level(verdict.simulated("AR", 35, 5, samples=SAMPLES))
     assert verdict.simulated("MA", 30, 3, samples=SAMPLES) < 0.14 + margin(0.14, SAMPLES, errors=2)

@@ -52,11 +52,27 @@ def lag_sum(data):
 
 def test_a_short_sample_shows_lags_that_all_series_share_and_few_others():
     moving, plain = (
-        share(100, 0, lambda rng, _, kind=kind: lag_sum(sample(rng, kind, 35, 4)))
+        share(1000, 0, lambda rng, _, kind=kind: lag_sum(sample(rng, kind, 35, 4)))
         for kind in ("MA", "plain")
     )
     # The lags of e_t − 0.5e_{t-1} sum to −1.
     assert -1.5 < moving < -0.7 and abs(plain) < 0.1
+
+
+@pytest.mark.parametrize("position", [0, 2])
+def test_one_noisy_series_gets_a_moving_average_of_its_own(position):
+    def lag_sums(rng, _):
+        data = np.roll(sample(rng, "one MA", 150, 3), position, axis=1)
+        regressors = np.c_[np.ones(150), np.delete(data, position, axis=1)]
+        fit = np.linalg.lstsq(regressors, data, rcond=None)[0]
+        errors = data[:, position] - regressors @ fit[:, position]
+        process = fitted_walks(data, errors, regressors[:, :1])
+        sums = np.roll(process.coefficients.reshape(3, -1, 3).sum(axis=1).diagonal(), -position)
+        # The lags of e_t − 0.5e_{t-1} sum to −1, and its first alone is −0.4.
+        return sums[0] < -0.45, abs(sums[1]) > 0.45
+
+    noisy, clean = share(200, 0, lag_sums)
+    assert noisy > 0.95 and clean < 0.05
 
 
 def test_weights_follow_the_volatility_and_ignore_signs_and_units():

@@ -59,6 +59,11 @@ def test_the_fourier_law_agrees_with_yilanci():
         assert (abs(found - SIZES) < margin(SIZES, 20_000, 10_000)).all(), (row, found)
 
 
+def test_the_level_holds_where_one_series_is_noisy():
+    found = defaults.rate(defaults.TESTS["Engle-Granger"], "one MA", 150, 3, samples=400)
+    assert 0 < found < 0.05 + margin(0.05, 400)
+
+
 @pytest.mark.parametrize("shocks", BATTERY)
 @pytest.mark.parametrize(("name", "rows"), [("Engle-Granger", 100), ("Gregory-Hansen", 150)])
 def test_the_level_holds_on_the_battery(name, rows, shocks):

@@ -3,6 +3,8 @@
 With 99 replications 5% is an attainable level, and the power is a point or two below that of 999.
 """
 
+import functools
+
 import cointegra as ci
 import numpy as np
 from scipy.signal import lfilter
@@ -60,6 +62,25 @@ def single_equation():
 
 def others():
     battery([("Engle-Granger", 150, 3), ("ARDL", 150, 3)], OTHERS)
+
+
+def measured_with_noise(rng, rows):
+    """A pair whose error is white noise, three times as loud as the common walk's steps."""
+    return walks(rng, rows, 1) + rng.standard_normal((rows, 2)) * [3, 0]
+
+
+def noisy():
+    """Where one series has a moving average, and the power that allowing for it leaves."""
+    shapes = ((35, 3), (60, 3), (150, 3))
+    heading("test", *shapes, "power at 50 rows", "at 100")
+    tests = {"analyze": lambda data, i: ci.analyze(data, **settings(i)).rank > 0}
+    for name, test in (tests | TESTS).items():
+
+        def finds(rng, i, rows, test=test):
+            return test(measured_with_noise(rng, rows), i)
+
+        powers = [share(SAMPLES, n, functools.partial(finds, rows=n)) for n in (50, 100)]
+        row(name, *map(percents, [rate(test, "one MA", *shape) for shape in shapes] + powers))
 
 
 def unit_roots():
@@ -175,4 +196,4 @@ def coverage():
 
 if __name__ == "__main__":
     run(orders, joint, breaks, single_equation, degenerate)
-    run(printed_power, coverage, unit_roots, others)
+    run(printed_power, coverage, unit_roots, others, noisy)

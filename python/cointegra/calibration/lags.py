@@ -63,23 +63,51 @@ def _common_fits(triangle: Floats, series: int) -> tuple[Floats, Floats]:
     return squares[kept], candidates[kept]
 
 
-def common_lags(
+def _noisy_series(beside: Floats, without: Floats, series: int, rows: int, doubt: float) -> Floats:
+    """A column for each series: the lags of a moving average of its own, such as noise in its
+    measurement leaves, or zeros. The triangles are `_common_fits`', beside the tested relation and
+    without it.
+
+    That relation is then close to the noisy series itself, and hides much of the moving average.
+    So the need is judged without the relation, unless that is clear.
+    """
+    count = beside.shape[1] // series - 1
+    averages = _moving_average_lags(count)
+    averages = averages[averages[:, 0] <= 0]
+    misfits = [
+        rows * np.log(((blocks[:, -1:] - averages @ blocks[:, :-1]) ** 2).sum(axis=0))
+        for blocks in (each.reshape(len(each), -1, series) for each in (beside, without))
+    ]
+    # The last of the averages is none at all.
+    gain_beside, gain = (misfit[-1] - misfit.min(axis=0) for misfit in misfits)
+    relation = misfits[1][-1] - misfits[0][-1]
+    is_clear = relation > tuning.CLEAR_RELATION + tuning.RELATION_PER_NOISE * gain_beside
+    noisy = (gain > tuning.CLEAR_NOISE + doubt) & ~is_clear
+    lags: Floats = averages[misfits[1].argmin(axis=0)].T * noisy
+    return lags
+
+
+def filter_lags(
     given: Floats, tested: Floats, past: Floats, changes: Floats, doubt: float
 ) -> Floats:
-    """The coefficients of an autoregression, or of a moving average, that every series shares.
+    """Each series' coefficients on its own lags, in a column: those of an autoregression or a
+    moving average that all share, unless it has a stronger moving average to itself.
 
-    All the series pay for them, so they show in samples that are too short for any equation's own
-    lags. They are chosen beside `tested`, and fitted without it. `past` is indexed by row, lag and
-    series.
+    All the series pay for the shared ones, so they show in samples that are too short for any
+    equation's own lags. They are chosen beside `tested`, and fitted without it. `past` is indexed
+    by row, lag and series.
     """
-    (rows, count, series), beside = past.shape, given.shape[1] + tested.shape[1]
-    triangle = _factor(np.hstack([given, tested, past.reshape(rows, -1), changes]))[:, beside:]
-    misfit = (rows - beside) * series * np.log(_common_fits(triangle[beside:], series)[0])
+    (rows, count, series), skipped = past.shape, given.shape[1] + tested.shape[1]
+    triangle = _factor(np.hstack([given, tested, past.reshape(rows, -1), changes]))[:, skipped:]
+    beside, without = triangle[skipped:], triangle[given.shape[1] :]
+    misfit = (rows - skipped) * series * np.log(_common_fits(beside, series)[0])
     first = (2 if series > 2 else tuning.FIRST_LAG_OF_FEW) + doubt
     penalties = np.array([0, *(first + 2 * np.arange(count)), first])
-    coefficients = _common_fits(triangle[given.shape[1] :], series)[1]
-    chosen: Floats = coefficients[(misfit + penalties).argmin()]
-    return chosen
+    shared: Floats = _common_fits(without, series)[1][(misfit + penalties).argmin(), :, None]
+    if series == 1:
+        return shared
+    own = _noisy_series(beside, without, series, rows, max(doubt, 0))
+    return np.where(own.sum(axis=0) < min(shared.sum(), 0), own, shared)
 
 
 def var_order(

@@ -13,7 +13,7 @@ from ..base.checks import Floats
 from ..base.linalg import r_factor
 from ..data.outliers import changes_beside
 from . import tuning
-from .lags import common_lags, fit_equations, lags_of, stabilized, var_order
+from .lags import filter_lags, fit_equations, lags_of, stabilized, var_order
 from .process import ErrorCorrection, Wild
 from .volatility import row_weights
 
@@ -154,28 +154,33 @@ def _unit_columns(columns: Floats) -> tuple[Floats, Floats]:
     return columns / lengths, lengths
 
 
+def _filtered(changes: Floats, past: Floats, filters: Floats) -> Floats:
+    rest: Floats = changes - np.einsum("tls,ls->ts", past[:, : len(filters)], filters)
+    return rest
+
+
 def _chosen_dynamics(
     null: Null, given: Floats, past: Floats, changes: Floats, weights: Floats
 ) -> tuple[Floats, int]:
-    """The coefficients of the lags that all series share, and the order of the VAR beside them."""
+    """The `filter_lags`, and the order of the VAR beside them."""
     rows, reach, p = past.shape
     given, tested = (_unit_columns(each)[0] * weights for each in (given, null.tested))
-    past, changes, common = past * weights[:, :, None], changes * weights, np.zeros(0)
+    past, changes, filters = past * weights[:, :, None], changes * weights, np.zeros((0, p))
     # A relation that is held has dynamics of its own, which would pull the common ones askew.
     if null.relations is None or not null.relations.size:
         count = min(rows // tuning.ROWS_PER_COMMON_LAG, 2 * tuning.COMMON_LAGS, reach)
-        common = common_lags(
+        filters = filter_lags(
             given, tested, past[:, : max(count, tuning.COMMON_LAGS)], changes, null.doubt
         )
-        common = np.trim_zeros(common, "b")
-    rest = changes - common @ past[:, : len(common)]
+        filters = filters[: np.count_nonzero(filters.any(axis=1))]
+    rest = _filtered(changes, past, filters)
     spare = rows - given.shape[1] + 1
     longest = min(reach - tuning.OWN_LAGS, spare // (tuning.ROWS_PER_COEFFICIENT * p))
     beside, doubt = np.hstack([given, tested]), max(null.doubt, 0)
     # AIC, with Hurvich and Tsai's correction for a first lag.
     penalty = 2 * rows / max(rows - beside.shape[1] - 2 * p - 1, 1)
     order = var_order(beside, past[:, :longest], rest, penalty, doubt) if longest else 0
-    return common, max(order, null.fewest_lags)
+    return filters, max(order, null.fewest_lags)
 
 
 def fit_null(null: Null) -> NullModel:
@@ -193,16 +198,16 @@ def fit_null(null: Null) -> NullModel:
 
     longest = max(tuning.LONGEST_VAR, null.fewest_lags) if null.order is None else null.order
     past = past_changes(null.levels, rows, longest + tuning.OWN_LAGS, null.centred)
-    common, order = np.zeros(0), longest
+    filters, order = np.zeros((0, p)), longest
     if null.order is None:
-        common, order = _chosen_dynamics(null, given, past, changes, weights)
+        filters, order = _chosen_dynamics(null, given, past, changes, weights)
     shared, lengths = _unit_columns(np.hstack([past[:, :order].reshape(rows, -1), given]))
     spare = rows - terms - restricted.shape[1] - (order + 2) * p
     count = min(max(spare // tuning.ROWS_PER_OWN_LAG, 0), tuning.OWN_LAGS)
     fit = fit_equations(
         shared * scale,
         past[:, order : order + count].transpose(2, 0, 1) * scale,
-        (changes - common @ past[:, : len(common)]) * scale,
+        _filtered(changes, past, filters) * scale,
         weights / scale,
         _unit_columns(null.tested)[0] * scale,
         eager=order > 0 and (null.order is None or not null.tested.size),
@@ -211,7 +216,7 @@ def fit_null(null: Null) -> NullModel:
 
     var, fixed, alpha = np.vsplit(fit.shared / lengths[:, None], [order * p, order * p + terms])
     own = (fit.own[:, :, None] * np.eye(p)[:, None, :]).reshape(p, -1)
-    parts = np.hstack([var.T, own]), (common[:, None] * np.eye(p)[:, None, :]).reshape(p, -1)
+    parts = np.hstack([var.T, own]), (filters * np.eye(p)[:, None, :]).reshape(p, -1)
     width = max(part.shape[1] for part in parts)
     impact, rank, residuals = relations @ alpha, len(alpha), fit.residuals / scale
     drift = null.free @ fixed + restricted @ impact[p:]

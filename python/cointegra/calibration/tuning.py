@@ -18,6 +18,12 @@ ROWS_PER_COMMON_LAG = 25
 FIRST_LAG_OF_FEW = 1.0
 # A moving average beyond this is hard to tell from a stationary series' differences.
 LARGEST_MOVING_AVERAGE = 0.8
+# What a moving average of one series' own must gain, in χ². Less costs power in short samples.
+CLEAR_NOISE = 9.0
+# It gives way to a relation that gains more than this, as one among walks seldom does, plus so many
+# times what the moving average still gains beside it.
+CLEAR_RELATION = 22.0
+RELATION_PER_NOISE = 8.0
 # The penalty per lag that opens the search for own lags; AIC's is 2. Spurious lags cost power.
 CLEAR_NEED = 3.0
 # The differences of a null process must not have a unit root of their own.
