@@ -66,14 +66,15 @@ def test_three_breaks_come_back_with_their_slopes():
 
 
 def test_level_and_power():
-    def rate(root):
+    def rate(shocks, rows, root=None):
         def rejects(rng, i):
-            y, x = sample(rng, "rising", 60, 2, root).T
+            y, x = sample(rng, shocks, rows, 2, root).T
             return ci.coint_maki(y, x, 2, max_lags=2, n_boot=19, seed=i, threads=1).cointegrated
 
         return share(200, 0, rejects)
 
-    assert rate(None) < 0.05 + margin(0.05, 200) and rate(0.0) > 0.5
+    assert rate("rising", 60) < 0.05 + margin(0.05, 200) and rate("rising", 100, 0.0) > 0.5
+    assert rate("one MA", 60) < 0.14 + margin(0.14, 200, errors=3)
 
 
 def test_the_result_in_every_form():

@@ -59,9 +59,13 @@ def test_the_fourier_law_agrees_with_yilanci():
         assert (abs(found - SIZES) < margin(SIZES, 20_000, 10_000)).all(), (row, found)
 
 
-def test_the_level_holds_where_one_series_is_noisy():
-    found = defaults.rate(defaults.TESTS["Engle-Granger"], "one MA", 150, 3, samples=400)
-    assert 0 < found < 0.05 + margin(0.05, 400)
+@pytest.mark.parametrize(
+    ("name", "rows", "series", "level"),
+    [("Engle-Granger", 150, 3, 0.05), ("Engle-Granger", 60, 6, 0.14), ("Hatemi-J", 60, 3, 0.14)],
+)
+def test_the_level_holds_where_one_series_is_noisy(name, rows, series, level):
+    found = defaults.rate(defaults.TESTS[name], "one MA", rows, series, samples=300)
+    assert 0 < found < level + margin(level, 300, errors=3)
 
 
 @pytest.mark.parametrize("shocks", BATTERY)

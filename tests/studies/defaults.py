@@ -74,7 +74,7 @@ def noisy():
     shapes = ((35, 3), (60, 3), (150, 3))
     heading("test", *shapes, "power at 50 rows", "at 100")
     tests = {"analyze": lambda data, i: ci.analyze(data, **settings(i)).rank > 0}
-    for name, test in (tests | TESTS).items():
+    for name, test in (tests | TESTS | {"Maki": one_relation(ci.coint_maki, "n_boot")}).items():
 
         def finds(rng, i, rows, test=test):
             return test(measured_with_noise(rng, rows), i)

@@ -63,7 +63,9 @@ def _common_fits(triangle: Floats, series: int) -> tuple[Floats, Floats]:
     return squares[kept], candidates[kept]
 
 
-def _noisy_series(beside: Floats, without: Floats, series: int, rows: int, doubt: float) -> Floats:
+def _noisy_series(
+    beside: Floats, without: Floats, shape: tuple[int, ...], doubt: float, breaks: int
+) -> Floats:
     """A column for each series: the lags of a moving average of its own, such as noise in its
     measurement leaves, or zeros. The triangles are `_common_fits`', beside the tested relation and
     without it.
@@ -71,7 +73,7 @@ def _noisy_series(beside: Floats, without: Floats, series: int, rows: int, doubt
     That relation is then close to the noisy series itself, and hides much of the moving average.
     So the need is judged without the relation, unless that is clear.
     """
-    count = beside.shape[1] // series - 1
+    rows, count, series = shape
     averages = _moving_average_lags(count)
     averages = averages[averages[:, 0] <= 0]
     misfits = [
@@ -81,14 +83,15 @@ def _noisy_series(beside: Floats, without: Floats, series: int, rows: int, doubt
     # The last of the averages is none at all.
     gain_beside, gain = (misfit[-1] - misfit.min(axis=0) for misfit in misfits)
     relation = misfits[1][-1] - misfits[0][-1]
-    is_clear = relation > tuning.CLEAR_RELATION + tuning.RELATION_PER_NOISE * gain_beside
-    noisy = (gain > tuning.CLEAR_NOISE + doubt) & ~is_clear
+    searched = tuning.RELATION_PER_SERIES * series + tuning.RELATION_PER_BREAK * breaks
+    clear = tuning.CLEAR_RELATION + searched + tuning.RELATION_PER_NOISE * gain_beside
+    noisy = (gain > tuning.CLEAR_NOISE + 2 * doubt) & (relation < clear)
     lags: Floats = averages[misfits[1].argmin(axis=0)].T * noisy
     return lags
 
 
 def filter_lags(
-    given: Floats, tested: Floats, past: Floats, changes: Floats, doubt: float
+    given: Floats, tested: Floats, past: Floats, changes: Floats, doubt: float, breaks: int
 ) -> Floats:
     """Each series' coefficients on its own lags, in a column: those of an autoregression or a
     moving average that all share, unless it has a stronger moving average to itself.
@@ -106,7 +109,7 @@ def filter_lags(
     shared: Floats = _common_fits(without, series)[1][(misfit + penalties).argmin(), :, None]
     if series == 1:
         return shared
-    own = _noisy_series(beside, without, series, rows, max(doubt, 0))
+    own = _noisy_series(beside, without, past.shape, max(doubt, 0), breaks)
     return np.where(own.sum(axis=0) < min(shared.sum(), 0), own, shared)
 
 

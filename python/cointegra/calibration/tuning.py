@@ -20,9 +20,10 @@ FIRST_LAG_OF_FEW = 1.0
 LARGEST_MOVING_AVERAGE = 0.8
 # What a moving average of one series' own must gain, in χ². Less costs power in short samples.
 CLEAR_NOISE = 9.0
-# It gives way to a relation that gains more than this, as one among walks seldom does, plus so many
-# times what the moving average still gains beside it.
-CLEAR_RELATION = 22.0
+# It gives way to a relation that gains more than one among walks often does: the first number, and
+# the others for each series and each break that were searched over. To that comes so many times
+# what the moving average still gains beside the relation.
+CLEAR_RELATION, RELATION_PER_SERIES, RELATION_PER_BREAK = 12.0, 4.0, 14.0
 RELATION_PER_NOISE = 8.0
 # The penalty per lag that opens the search for own lags; AIC's is 2. Spurious lags cost power.
 CLEAR_NEED = 3.0

@@ -228,7 +228,9 @@ def _draws(
     rows, series = data.shape
     half = max(_HALF_LENGTH, 10 * options.max_lags, 3 * (len(terms) + series) / trimm)
     lengths = (rows,) if trimm > 0.49 else calibration_lengths(rows, 100 * math.ceil(half / 100))
-    if (walks := walks_like(data, errors, terms, keeps_outliers=False)) is not None:
+    # Dates that are chosen in turn fit chance little better than two that are chosen together.
+    walks = walks_like(data, errors, terms, keeps_outliers=False, breaks=min(options.breaks, 2))
+    if walks is not None:
         return calibration.bootstrapped(walks.process, lengths, statistic), ()
     warn(text := few_shocks_note("these series"))
     return calibration.simulated(None, Gaussian(rows, series), lengths, statistic), (text,)
