@@ -37,6 +37,22 @@ fn lags_in_use(coefficients: &DMatrix<f64>) -> Vec<Vec<(usize, usize, f64)>> {
     (0..series).map(of_equation).collect()
 }
 
+/// Turns shocks into the VAR's values.
+#[inline(always)]
+fn add_lags<S: Simd>(lags: &[Vec<(usize, usize, f64)>], rows: usize, data: &mut [Lanes<S>]) {
+    for t in 0..rows {
+        for (i, lags) in lags.iter().enumerate() {
+            let mut value = data[i * rows + t];
+            for &(lag, j, weight) in lags {
+                if lag <= t {
+                    value = value.plus_product(data[j * rows + t - lag], weight);
+                }
+            }
+            data[i * rows + t] = value;
+        }
+    }
+}
+
 impl NullProcess {
     pub fn shape(&self) -> (usize, usize) {
         match &self.source {
@@ -86,33 +102,28 @@ impl NullProcess {
                     }
                 }
                 Source::Wild { coefficients, residuals, means } => {
-                    let (lags, residuals) = (lags_in_use(coefficients), residuals.as_slice());
-                    for t in 0..rows {
-                        let signs = streams.signs();
-                        for i in 0..series {
-                            let mut value = signs * residuals[i * rows + t];
-                            for &(lag, j, weight) in &lags[i] {
-                                if lag <= t {
-                                    value = value.plus_product(data[j * rows + t - lag], weight);
-                                }
-                            }
-                            data[i * rows + t] = value;
+                    // Each series gets a copy of the streams, and so the same signs.
+                    let columns = data.chunks_mut(rows).zip(residuals.as_slice().chunks(rows));
+                    if self.integrated && coefficients.iter().all(|&weight| weight == 0.0) {
+                        for ((column, residuals), &mean) in columns.zip(means) {
+                            streams.fill_signed::<true>(residuals, mean, column);
                         }
+                        return;
                     }
-                    for (column, &mean) in data.chunks_mut(rows).zip(means) {
-                        for value in column {
-                            *value += mean;
-                        }
+                    for (column, residuals) in columns {
+                        streams.fill_signed::<false>(residuals, 0.0, column);
                     }
+                    add_lags(&lags_in_use(coefficients), rows, data);
                 }
             }
-            if self.integrated {
-                for column in data[..rows * series].chunks_mut(rows) {
-                    let mut level = Lanes::zero(simd);
-                    for value in column {
-                        level += *value;
-                        *value = level;
-                    }
+            for (i, column) in data[..rows * series].chunks_mut(rows).enumerate() {
+                let mean =
+                    if let Source::Wild { means, .. } = &self.source { means[i] } else { 0.0 };
+                let mut level = Lanes::zero(simd);
+                for value in column {
+                    let step = *value + mean;
+                    level += step;
+                    *value = if self.integrated { level } else { step };
                 }
             }
         });

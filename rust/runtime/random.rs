@@ -115,6 +115,29 @@ impl<S: Simd> LaneStreams<S> {
         from_bits(simd, simd.or_u64s(sign, simd.splat_u64s(ONE_BITS)))
     }
 
+    /// Writes `mean` plus each of `values` with a random sign, or else the running sums of those.
+    /// One word gives 64 signs.
+    #[inline(always)]
+    pub fn fill_signed<const SUMMED: bool>(
+        mut self,
+        values: &[f64],
+        mean: f64,
+        places: &mut [Lanes<S>],
+    ) {
+        let (simd, top) = (self.simd, self.simd.splat_u64s(1 << 63));
+        let mut last = Lanes::zero(simd);
+        for (values, places) in values.chunks(64).zip(places.chunks_mut(64)) {
+            let mut word = self.next_words();
+            for (value, place) in values.iter().zip(places) {
+                let bits =
+                    simd.xor_u64s(simd.splat_u64s(value.to_bits()), simd.and_u64s(word, top));
+                let step = from_bits(simd, bits) + mean;
+                last = if SUMMED { last + step } else { step };
+                (*place, word) = (last, simd.add_u64s(word, word));
+            }
+        }
+    }
+
     /// Each lane's `Stream::index`.
     #[inline(always)]
     pub fn indices(&mut self, count: usize) -> S::u64s {

@@ -15,6 +15,7 @@ use crate::runtime::lanes::{Buffer, Lanes, buffer};
 
 /// The rows of a register tile: series of the left side, frequencies or lags.
 const GROUP: usize = 4;
+const STRETCH: usize = 128;
 /// Its columns: a series of the right side in each lane of two vectors.
 type Strip<S> = [Lanes<S>; 2];
 
@@ -105,10 +106,14 @@ impl<S: Simd> Products<S> {
         self.samples.resize(pieces * length + 2 * self.lags, zero);
         self.samples[self.lags + series[0].len()..].fill(zero);
         self.spectrum.resize(half * pieces * 2, zero);
-        for (place, values) in series.iter().enumerate() {
-            let (vector, lane) = (place / S::F64_LANES, place % S::F64_LANES);
-            for (sample, &value) in self.samples[self.lags..].iter_mut().zip(*values) {
-                sample[vector].as_mut_slice()[lane] = value;
+        // A stretch at a time, so that its lines are still in the first-level cache.
+        for start in (0..series[0].len()).step_by(STRETCH) {
+            let samples = &mut self.samples[self.lags + start..];
+            for (place, values) in series.iter().enumerate() {
+                let (vector, lane) = (place / S::F64_LANES, place % S::F64_LANES);
+                for (sample, &value) in samples.iter_mut().zip(&values[start..]).take(STRETCH) {
+                    sample[vector].as_mut_slice()[lane] = value;
+                }
             }
         }
         for piece in 0..pieces {

@@ -75,7 +75,9 @@ pub fn screen(
     require(roles.len() == panel.count(), "the roles do not fit the panel")?;
     let kept = (roles.len().pow(2) / 2).min(top.saturating_mul(2 * run.threads));
     require_memory(2 * kept * size_of::<(f64, Pair)>() / size_of::<f64>())?;
-    let spans: Vec<Span> = (0..roles.len()).map(|index| Span::of(panel.series(index))).collect();
+    let in_use =
+        |index: usize| if roles[index].group.is_some() { panel.series(index) } else { &[] };
+    let spans: Vec<Span> = (0..roles.len()).map(in_use).map(Span::of).collect();
     let blocks = &blocks(roles, &spans);
     // A group's blocks are adjacent, with the wanted ones first.
     let partners = move |i: usize| {

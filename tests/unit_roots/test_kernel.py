@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 from cointegra import _core
 from cointegra.base.engine import Engine
-from cointegra.calibration.assumptions import departures
+from cointegra.calibration.assumptions import departures, variance_shifts
+from cointegra.calibration.lags import lags_of
 from cointegra.calibration.process import Wild
 from cointegra.data.series import as_panel
 from cointegra.data.terms import make_terms
-from cointegra.unit_roots.null_laws import departs
 from cointegra.unit_roots.spread import spread_statistic, spread_statistics
 from cointegra.unit_roots.statistics import TESTS, make_statistic
 from numpy.testing import assert_allclose
+from scipy.special import chdtri
 from studies.battery import BATTERY, sample, shocks
 
 ROWS = 90
@@ -65,12 +66,23 @@ def test_a_spread_gets_the_formulas_statistics(kind):
         assert_allclose(draws, [spread_statistics(test, each)[0] for each in samples], rtol=1e-8)
 
 
+def plain_departures(levels, errors):
+    changes = np.diff(levels, axis=0)
+    controls = np.linalg.qr(np.column_stack([np.ones(len(changes)), errors[:-1]]))[0]
+    lags = lags_of(changes - changes.mean(axis=0), 2)
+    changes, lags = (part - controls @ (controls.T @ part) for part in (changes, lags))
+    # The scores of each series' own lags, with variances that allow for changing volatility.
+    scores = lags * np.tile(changes, 2)
+    portmanteau = (scores.sum(axis=0) ** 2 / (scores**2).sum(axis=0)).sum()
+    return (portmanteau > chdtri(scores.shape[1], 0.01)) + 2 * variance_shifts(changes)
+
+
 def test_the_kernel_finds_the_departures_that_the_formulas_do():
     rng, kinds = np.random.default_rng(1), set()
     for name in BATTERY * 6:
         levels = sample(rng, name, 100, int(rng.integers(1, 4)))
         errors = levels.sum(axis=1)
-        kind = int(departs(*_core.measure_departures(levels, errors), levels.shape[1]))
-        assert kind == departures(levels, errors)
+        kind = departures(levels, errors)
+        assert kind == plain_departures(levels, errors)
         kinds.add(kind)
     assert kinds >= {0, 1, 2}

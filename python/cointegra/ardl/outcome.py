@@ -270,7 +270,8 @@ class BoundsOutcome:
                 "They allow for the least favourable regressors, where the bootstrap copies these "
                 "ones' persistence and drift."
             )
-        if departures(given.panel.values, given.panel.values[:, 0]):
+        levels = given.panel.values / np.abs(given.panel.values).max(axis=0)
+        if departures(levels, levels[:, 0]):
             reasons.append(
                 "They assume white noise, but these series' changes are autocorrelated or shift in "
                 "variance."

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 from scipy.special import chdtri
 
+from .. import _core
 from ..base.checks import Floats
-from .lags import lags_of
 
 # The 1% point of the supremum of a Brownian bridge.
 BRIDGE_CRITICAL_VALUE = 1.628
@@ -22,16 +24,19 @@ def variance_shifts(residuals: Floats) -> bool:
     return bool(excursion > BRIDGE_CRITICAL_VALUE * squares.std() * np.sqrt(len(squares)))
 
 
+@functools.lru_cache(maxsize=32)
+def _portmanteau_limit(series: int) -> float:
+    return float(chdtri(_LAGS * series, 0.01))
+
+
+def departs(portmanteau: Floats | float, cusum: Floats | float, series: int) -> Floats:
+    """From the kernel's two measures: 1 for autocorrelation, plus 2 for a shift in variance."""
+    found = (portmanteau > _portmanteau_limit(series)) + 2 * (cusum > BRIDGE_CRITICAL_VALUE)
+    return np.asarray(found)
+
+
 def departures(levels: Floats, errors: Floats) -> int:
-    """1 if the changes are autocorrelated, plus 2 if they shift in variance. They are taken beside
-    the lagged `errors`, since error correction alone would make them autocorrelated."""
-    changes = np.diff(levels, axis=0)
-    controls = np.linalg.qr(np.column_stack([np.ones(len(changes)), errors[:-1]]))[0]
-    changes = changes / np.abs(changes).max(axis=0)
-    lags = lags_of(changes - changes.mean(axis=0), _LAGS)
-    changes, lags = (part - controls @ (controls.T @ part) for part in (changes, lags))
-    # The scores of each series' own lags, with variances that allow for changing volatility.
-    scores = lags * np.tile(changes, _LAGS)
-    portmanteau = (scores.sum(axis=0) ** 2 / np.maximum((scores**2).sum(axis=0), 1e-300)).sum()
-    correlated = bool(portmanteau > chdtri(scores.shape[1], 0.01))
-    return AUTOCORRELATED * correlated + 2 * variance_shifts(changes)
+    """What `departs` gives for the changes. They are taken beside the lagged `errors`, since error
+    correction alone would make them autocorrelated. Squares must stay in a double's range."""
+    portmanteau, cusum = _core.measure_departures(levels, errors)
+    return int(departs(portmanteau, cusum, levels.shape[1]))

@@ -48,6 +48,8 @@ class Null(NamedTuple):
     # What any lags must gain, in χ², beyond their usual penalty. Below zero, the lags that all
     # series share are taken more readily.
     doubt: float = 0.0
+    # The break dates that were searched for in fitting `tested`.
+    breaks: int = 0
 
 
 class NullModel(NamedTuple):
@@ -169,9 +171,8 @@ def _chosen_dynamics(
     # A relation that is held has dynamics of its own, which would pull the common ones askew.
     if null.relations is None or not null.relations.size:
         count = min(rows // tuning.ROWS_PER_COMMON_LAG, 2 * tuning.COMMON_LAGS, reach)
-        filters = filter_lags(
-            given, tested, past[:, : max(count, tuning.COMMON_LAGS)], changes, null.doubt
-        )
+        recent = past[:, : max(count, tuning.COMMON_LAGS)]
+        filters = filter_lags(given, tested, recent, changes, null.doubt, null.breaks)
         filters = filters[: np.count_nonzero(filters.any(axis=1))]
     rest = _filtered(changes, past, filters)
     spare = rows - given.shape[1] + 1
@@ -242,22 +243,24 @@ def _typical_sizes(changes: Floats) -> Floats:
     return sizes
 
 
-def fitted_walks(levels: Floats, errors: Floats, terms: Floats, doubt: float = 0.0) -> Wild:
+def fitted_walks(
+    levels: Floats, errors: Floats, terms: Floats, doubt: float = 0.0, breaks: int = 0
+) -> Wild:
     """Walks that are not cointegrated, with the dynamics and the volatility of `levels`, for a
     statistic that the columns of `terms` do not affect. `errors` are the tested relation's,
-    and `doubt` is that of `Null`."""
+    and `doubt` and `breaks` are those of `Null`."""
     raw = np.diff(levels, axis=0)
     changes, constant = changes_beside(levels, terms) / _typical_sizes(raw), np.ones((len(raw), 1))
     cleaned = np.vstack([0 * changes[:1], changes.cumsum(axis=0)])
-    return fit_null(Null(cleaned, constant, errors[:-1, None], drift=0, doubt=doubt)).walks()
+    null = Null(cleaned, constant, errors[:-1, None], drift=0, doubt=doubt, breaks=breaks)
+    return fit_null(null).walks()
 
 
 def walks_without_lags(levels: Floats) -> Wild:
     """`fitted_walks` for changes that are known to be uncorrelated, which need no fit."""
-    raw = np.diff(levels, axis=0)
-    changes = raw / _typical_sizes(raw)
-    means = changes.mean(axis=0)
-    shocks = np.ascontiguousarray(np.vstack([0 * means, changes - means]))
+    shocks, rows = np.zeros_like(levels), len(levels) - 1
+    means = (levels[-1] - levels[0]) / rows
+    shocks[1:] = levels[1:] - levels[:-1] - means
     return Wild(np.zeros((len(means), 0)), shocks, means)
 
 

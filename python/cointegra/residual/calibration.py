@@ -13,6 +13,7 @@ from .. import _core
 from ..base.checks import Floats, probability, several, whole_number
 from ..base.engine import Engine
 from ..base.errors import warn
+from ..calibration.assumptions import departures
 from ..calibration.process import Gaussian, Wild
 from ..calibration.replications import (
     Calibration,
@@ -25,7 +26,7 @@ from ..calibration.tuning import HALF_LENGTH
 from ..data.clock import Clock
 from ..data.outliers import changes_beside
 from ..data.terms import Terms
-from ..unit_roots.null_laws import departs, departure_warning, few_shocks_note, walks_like
+from ..unit_roots.null_laws import departure_warning, few_shocks_note, walks_like
 from ..unit_roots.statistics import basis_of
 from .options import MAX_REGRESSORS, STATISTICS, SearchOptions, search_options
 
@@ -100,15 +101,15 @@ def calibrate(
         # Beside two searched breaks, spurious lags cost much power; short samples need them for
         # the level.
         doubt = float(np.interp(n, (60, 100), (0, 1.5))) * (options.breaks == 2)
-        if (walks := walks_like(data, errors, terms, keeps_outliers, doubt)) is not None:
+        walks = walks_like(data, errors, terms, keeps_outliers, doubt, options.breaks)
+        if walks is not None:
             test = _statistic(options, terms, walks.offsets)
             return calibration.bootstrapped(walks.process, lengths, test, p_value), ()
         warnings: tuple[str, ...] = (few_shocks_note("these series"),)
     else:
         if terms.seasons > 1 or terms.exog:
             data = np.vstack([0 * data[:1], changes_beside(data, terms.columns).cumsum(axis=0)])
-        portmanteau, cusum = _core.measure_departures(data, errors)
-        kind = int(departs(portmanteau, cusum, k + 1))
+        kind = departures(data, errors)
         warnings = (departure_warning("these series", kind),) if kind else ()
     for text in warnings:
         warn(text)

@@ -171,17 +171,17 @@ def confirm(
         for row in np.linspace(0, passed - 1, _PILOTS + 1)[1:].astype(int).tolist():
             walks = process(row)
             corrections[row] = look.measured(walks, count, row) if walks else Correction()
-    own_bins = np.full(len(strongest), -1, np.int32)
+    own_bins, leading = np.full(len(strongest), -1, np.int32), before.through(strongest[-1])
     with engine.task("Confirming", passed):
         while True:
             looked = own_bins >= 0
             # Once the looks are used up, the common correction is all that the others will get.
             common = _typical([*corrections.values()], critical, np.inf if looked.all() else limit)
             moved = functools.partial(_moved, look=look, correction=common)
-            after = before.moved(moved, strongest[looked], own_bins[looked])
+            last_bin = leading.moved(moved, strongest[looked], own_bins[looked]).last_bin
             present = np.where(looked, own_bins, moved(strongest))
             # The leader must not owe its place to having had no look.
-            is_due = present <= max(after.last_bin, present.min())
+            is_due = present <= max(last_bin, present.min())
             if not (due := np.flatnonzero(is_due & ~looked).tolist()):
                 break
             # With each pair that falls the limit gets stricter, and fewer may be due.
@@ -191,6 +191,7 @@ def confirm(
                 own_bins[row] = max(_bins(look.corrected(scores[row], found)), strongest[row])
                 corrections[row] = found
                 engine.finish(1)
+    after = before.moved(moved, strongest[looked], own_bins[looked])
     bins[:] = moved(bins)
     strongest[looked] = own_bins[looked]
     _sort(pairs)

@@ -102,7 +102,10 @@ def find_faults(
     faults |= _stationary(searched, [each for each in everyone if each not in faults], engine)
     if rows < len(market.index):
         faults = _jumps(market, market.values, rows, engine) | faults
-    return tuple(faults[each]._replace(kept=each in kept) for each in sorted(faults))
+    return tuple(
+        fault._replace(kept=True) if each in kept else fault
+        for each, fault in sorted(faults.items())
+    )
 
 
 def excluded(faults: tuple[Fault, ...], rows: int) -> list[Fault]:

@@ -13,6 +13,7 @@ import pandas as pd
 from .. import _core
 from ..base.checks import Floats, number, whole_number
 from ..base.errors import InputError, warn
+from ..calibration.assumptions import departures
 from ..calibration.p_values import upper_p_values
 from ..calibration.process import Gaussian, Wild
 from ..calibration.replications import Calibration, Kernel, NullDraws, calibration_lengths
@@ -20,7 +21,7 @@ from ..data.seasonal_means import adjustment_notes
 from ..data.series import Panel
 from ..data.terms import Terms
 from .break_statistics import Search, statistic_at
-from .null_laws import Walks, departs, departure_warning, few_shocks_note, walks_like
+from .null_laws import Walks, departure_warning, few_shocks_note, walks_like
 
 BREAK_TESTS = {"za": "Zivot-Andrews", "ls": "Lee-Strazicich"}
 _TRIMMING = {"za": 0.15, "ls": 0.10}
@@ -230,8 +231,7 @@ def _draws(
         return calibration.bootstrapped(walks.process, lengths, statistic, p_value), []
     warnings = [few_shocks_note(label)]
     if calibration.method == "simulated":
-        portmanteau, cusum = _core.measure_departures(u[:, None], u)
-        kind = int(departs(portmanteau, cusum, 1))
+        kind = departures(u[:, None], u)
         warnings = [departure_warning(label, kind)] if kind else []
     terms_key = settings.terms.key
     key = terms_key and ["unit root with breaks", settings[:-1], terms_key]

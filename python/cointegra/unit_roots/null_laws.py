@@ -7,11 +7,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtri
 
 from .. import _core
 from ..base.checks import Floats
-from ..calibration.assumptions import BRIDGE_CRITICAL_VALUE
 from ..calibration.null_model import fitted_stationary, fitted_walks
 from ..calibration.p_values import upper_p_values
 from ..calibration.process import Gaussian, Wild
@@ -30,7 +28,6 @@ _FEWEST_SHOCKS = 10
 _NEGLIGIBLE = 1e-5
 # Some rows must be left to get random signs.
 _MOST_KEPT = 0.25
-_PORTMANTEAU_LAGS = 2
 # The further penalty on the null model's lags, between these numbers of rows. A short series cannot
 # show a moving average, and missing one ruins the level, so it always gets its best first lag. In
 # a long one that would only cost power.
@@ -61,7 +58,12 @@ def few_shocks_note(subject: str) -> str:
 
 
 def walks_like(
-    levels: Floats, errors: Floats, terms: Terms, keeps_outliers: bool = True, doubt: float = 0.0
+    levels: Floats,
+    errors: Floats,
+    terms: Terms,
+    keeps_outliers: bool = True,
+    doubt: float = 0.0,
+    breaks: int = 0,
 ) -> Walks | None:
     """`fitted_walks`, or None where their law would be degenerate."""
     changes, no_terms = changes_beside(levels, terms.columns), levels[:, :0]
@@ -76,7 +78,7 @@ def walks_like(
         # The unit in which the walks are fitted.
         unit = np.maximum(changes.std(axis=0), 1e-8 * np.abs(changes).max(axis=0))
         offsets = _summed(outlying / unit)
-    process = fitted_walks(_summed(changes), errors, no_terms, doubt)
+    process = fitted_walks(_summed(changes), errors, no_terms, doubt, breaks)
     return None if _too_few_shocks(process.residuals[:, ~straight]) else Walks(process, offsets)
 
 
@@ -87,17 +89,6 @@ def keeps_dips(inference: str, rows: int) -> bool:
 
 def _summed(changes: Floats) -> Floats:
     return np.vstack([0 * changes[:1], changes.cumsum(axis=0)])
-
-
-@functools.lru_cache(maxsize=32)
-def _portmanteau_limit(series: int) -> float:
-    return float(chdtri(_PORTMANTEAU_LAGS * series, 0.01))
-
-
-def departs(portmanteau: Floats | float, cusum: Floats | float, series: int) -> Floats:
-    """From the kernel's two measures: 1 for autocorrelation, plus 2 for a shift in variance."""
-    found = (portmanteau > _portmanteau_limit(series)) + 2 * (cusum > BRIDGE_CRITICAL_VALUE)
-    return np.asarray(found)
 
 
 def departure_warning(subject: str, kind: int) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from ..base.checks import Floats, choice, whole_number
 from ..base.engine import Engine
 from ..base.errors import InputError, warn
+from ..calibration.assumptions import departs
 from ..calibration.p_values import upper_critical_values
 from ..calibration.replications import Calibration, NullDraws
 from ..data.series import Panel, as_panel
@@ -84,7 +85,7 @@ def _by_simulation(
         notes += draws.notes(len(panel))
     if test.name == "kpss":
         return inferences, [*notes, _KPSS_NOTE]
-    kinds = null_laws.departs(found[:, 2], found[:, 3], 1).tolist()
+    kinds = departs(found[:, 2], found[:, 3], 1).tolist()
     for kind in sorted(set(kinds) - {0}):
         names = (name for name, own in zip(panel.names, kinds) if own == kind)
         notes.append(null_laws.departure_warning(listing(names, _MOST_NAMED), kind))
