@@ -136,3 +136,70 @@ impl NullProcess {
         DMatrix::from_iterator(rows, series, data.iter().map(|value| value.as_slice()[lane]))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::isa::{Isa, with_simd};
+
+    const ROWS: usize = 200;
+
+    fn drawn(isa: Isa, process: &NullProcess, index: usize) -> DMatrix<f64> {
+        with_simd!(isa, simd => {
+            let mut room = Lanes::zeros(simd, process.room());
+            let lanes = room[0].as_slice().len();
+            let first = (index - index % lanes) as u64;
+            process.sample(process.draw(3, first, &mut room), index % lanes)
+        })
+    }
+
+    fn signs(index: usize) -> DMatrix<f64> {
+        let (coefficients, residuals) = (DMatrix::zeros(1, 0), DMatrix::repeat(ROWS, 1, 1.0));
+        let source = Source::Wild { coefficients, residuals, means: vec![0.0] };
+        drawn(Isa::Scalar, &NullProcess { source, integrated: false }, index)
+    }
+
+    #[test]
+    fn signs_are_fair_and_unrelated_at_every_lag() {
+        const SAMPLES: usize = 400;
+        let samples: Vec<_> = (0..SAMPLES).map(signs).collect();
+        let is_fair = |terms: Vec<f64>| {
+            terms.iter().all(|term| term.abs() == 1.0)
+                && terms.iter().sum::<f64>().abs() < 4.5 * (terms.len() as f64).sqrt()
+        };
+        for t in 0..ROWS {
+            assert!(is_fair(samples.iter().map(|signs| signs[t]).collect()), "row {t}");
+        }
+        for lag in 1..ROWS {
+            let products = samples.iter().flat_map(|s| (lag..ROWS).map(move |t| s[t] * s[t - lag]));
+            assert!(is_fair(products.collect()), "lag {lag}");
+        }
+    }
+
+    #[test]
+    fn a_wild_sample_follows_its_equations() {
+        let residuals = DMatrix::from_fn(ROWS, 2, |t, i| ((t * (i + 2)) as f64).sin());
+        for (size, integrated) in [(0.0, true), (0.0, false), (0.1, true), (0.1, false)] {
+            let lags = DMatrix::from_fn(2, 4, |i, j| size * (i as f64 + 1.0 - j as f64));
+            let (signs, means) = (signs(5), [0.3, -0.1]);
+            let mut steps = DMatrix::<f64>::zeros(ROWS, 2);
+            for (t, i) in (0..ROWS).flat_map(|t| [(t, 0), (t, 1)]) {
+                let past = (0..4.min(2 * t)).map(|j| lags[(i, j)] * steps[(t - 1 - j / 2, j % 2)]);
+                steps[(t, i)] = signs[t] * residuals[(t, i)] + past.sum::<f64>();
+            }
+            let expected = DMatrix::<f64>::from_fn(ROWS, 2, |t, i| {
+                let first = if integrated { 0 } else { t };
+                (first..=t).map(|s| steps[(s, i)] + means[i]).sum()
+            });
+            let source = Source::Wild {
+                coefficients: lags,
+                residuals: residuals.clone(),
+                means: means.into(),
+            };
+            let process = NullProcess { source, integrated };
+            for isa in Isa::available() {
+                assert!((drawn(isa, &process, 5) - &expected).amax() < 1e-12, "{}", isa.name());
+            }
+        }
+    }
+}

@@ -9,6 +9,10 @@ pub const BINS: usize = 24 * 4096;
 /// Beyond this many, the pairs without a statistic are only counted.
 const LISTED: usize = 10_000;
 
+/// √(log(1 + x)/x) by powers of x, and how far that is within 1e-10. Most pairs so need no log.
+const ROOT_SERIES: [f64; 5] = [1.0, -0.25, 13.0 / 96.0, -35.0 / 384.0, 6271.0 / 92160.0];
+const SERIES_REACH: f64 = 1.0 / 64.0;
+
 /// Puts statistics from overlaps of any length on the scale of the longest.
 pub struct Scale<'a> {
     pub max_lag: usize,
@@ -18,9 +22,14 @@ pub struct Scale<'a> {
 
 impl Scale<'_> {
     /// The signed root of the likelihood ratio, whose tail depends less on the length than t's.
+    #[inline]
     pub fn root(stat: f64, rows: usize, max_lag: usize) -> f64 {
         let freedom = (rows - 2 - 2 * max_lag) as f64;
-        (freedom * (1.0 + stat * stat / freedom).ln()).sqrt().copysign(stat)
+        let x = stat * stat / freedom;
+        if x < SERIES_REACH {
+            return stat * ROOT_SERIES.iter().rfold(0.0, |sum, term| sum * x + term);
+        }
+        (freedom * (1.0 + x).ln()).sqrt().copysign(stat)
     }
 
     #[inline]

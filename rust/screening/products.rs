@@ -13,9 +13,10 @@ use pulp::Simd;
 use crate::runtime::isa::vectorized;
 use crate::runtime::lanes::{Buffer, Lanes, buffer};
 
+/// The rows of time that are moved into the lanes together.
+const STRETCH: usize = 128;
 /// The rows of a register tile: series of the left side, frequencies or lags.
 const GROUP: usize = 4;
-const STRETCH: usize = 128;
 /// Its columns: a series of the right side in each lane of two vectors.
 type Strip<S> = [Lanes<S>; 2];
 

@@ -107,3 +107,11 @@ fn a_replication_equals_the_plain_regression() {
         }
     }
 }
+
+#[test]
+fn the_score_is_the_root_of_the_likelihood_ratio() {
+    for stat in (-900..300).map(|step| f64::from(step) / 100.0) {
+        let expected = (996.0 * (stat * stat / 996.0).ln_1p()).sqrt().copysign(stat);
+        assert!((Scale::root(stat, 1000, 1) - expected).abs() <= 1e-10 * stat.abs(), "{stat}");
+    }
+}

@@ -28,6 +28,8 @@ def test_the_level_holds(shocks):
 
 def test_it_has_power():
     assert defaults.rate(single_series.known, "plain", 100, 3, 0.7, 60) > 0.9
+    # A fast spread's changes look like a moving average, which the null model must not copy.
+    assert defaults.rate(single_series.known, "plain", 50, 4, 0.4, 200) > 0.88 - margin(0.88, 200)
 
 
 @needs_real_series

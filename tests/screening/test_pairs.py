@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from cointegra import _core
-from cointegra.screening.confirmation import _null_process
+from cointegra.screening.confirmation import _Null
+from cointegra.screening.discoveries import Discoveries
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 from scipy.signal import lfilter
@@ -193,11 +194,35 @@ def test_even_an_extreme_pair_is_bootstrapped_and_failures_count_against_it(monk
     monkeypatch.setattr(_core, "screen_draws", failing)
     result = ci.screen_pairs(data, 0)
     assert result.table["p_value"][0] == pytest.approx(0.25, abs=0.005)
-    assert result.n_selected == 0 and "250 of 999 replications failed" in result.summary()
+    assert result.n_selected == 0 and "96 of 384 replications failed" in result.summary()
 
 
 @pytest.mark.parametrize(("shocks", "has_lags"), [("GARCH", False), ("MA", True)])
 def test_a_long_pairs_bootstrap_has_lags_only_if_its_changes_do(shocks, has_lags):
     levels = sample(np.random.default_rng(0), shocks, 1_000, 2)
-    process = _null_process(levels, levels @ [1, -1])
+    process = _Null(levels, levels @ [1, -1]).process
     assert (bool(process.coefficients.size), process.rows) == (has_lags, 1_000)
+
+
+def test_the_leading_bins_alone_select_what_all_would():
+    rng, p_values, counts = np.random.default_rng(0), np.geomspace(1e-7, 1, 400), set()
+    for _ in range(50):
+        bins = np.flatnonzero(rng.random(400) < np.linspace(0.05, 1, 400)).astype(np.int32)
+        whole = Discoveries(bins, 1 + rng.poisson(300 * p_values[bins]), p_values, 0.05)
+        step = rng.integers(60)
+        move = (lambda each, step=step: np.minimum(each + step, 399)), bins[:3], bins[:3] + 150
+        part, expected = whole.through(bins[2]).moved(*move), whole.moved(*move)
+        assert (part.selected, part.last_bin) == (expected.selected, expected.last_bin)
+        counts.add(part.selected)
+    assert len(counts) > 10
+
+
+def test_a_clear_pair_draws_less_than_a_doubtful_one(monkeypatch):
+    draws, counts = _core.screen_draws, []
+    monkeypatch.setattr(_core, "screen_draws", lambda *a: counts.append(a[2]) or draws(*a))
+    totals = set()
+    for root in np.linspace(0.5, 0.97, 24):
+        counts.clear()
+        ci.screen_pairs(sample(np.random.default_rng(0), "rising", 600, 2, root), 0, n_boot=1_999)
+        totals.add(sum(counts))
+    assert {128, 384, 1_999} <= totals and max(totals) == 1_999

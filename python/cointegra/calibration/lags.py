@@ -17,6 +17,22 @@ from . import tuning
 _TRUSTED_SHARE = 1e-4
 
 
+class Searched(NamedTuple):
+    """What was tried in fitting a tested relation, and so lets it fit by chance."""
+
+    # Whether its weights were estimated, or else given.
+    weights: bool = True
+    breaks: int = 0
+
+    def clear_gain(self, series: int) -> float:
+        """In χ²: more than such a relation among walks often gains."""
+        weights = tuning.RELATION_PER_SERIES * series * self.weights
+        return tuning.CLEAR_RELATION + weights + tuning.RELATION_PER_BREAK * self.breaks
+
+
+WEIGHTS_ALONE = Searched()
+
+
 def schwert_lags(rows: int) -> int:
     return int(12 * (rows / 100) ** 0.25)
 
@@ -64,7 +80,7 @@ def _common_fits(triangle: Floats, series: int) -> tuple[Floats, Floats]:
 
 
 def _noisy_series(
-    beside: Floats, without: Floats, shape: tuple[int, ...], doubt: float, breaks: int
+    beside: Floats, without: Floats, shape: tuple[int, ...], doubt: float, searched: Searched
 ) -> Floats:
     """A column for each series: the lags of a moving average of its own, such as noise in its
     measurement leaves, or zeros. The triangles are `_common_fits`', beside the tested relation and
@@ -83,15 +99,14 @@ def _noisy_series(
     # The last of the averages is none at all.
     gain_beside, gain = (misfit[-1] - misfit.min(axis=0) for misfit in misfits)
     relation = misfits[1][-1] - misfits[0][-1]
-    searched = tuning.RELATION_PER_SERIES * series + tuning.RELATION_PER_BREAK * breaks
-    clear = tuning.CLEAR_RELATION + searched + tuning.RELATION_PER_NOISE * gain_beside
+    clear = searched.clear_gain(series) + tuning.RELATION_PER_NOISE * gain_beside
     noisy = (gain > tuning.CLEAR_NOISE + 2 * doubt) & (relation < clear)
     lags: Floats = averages[misfits[1].argmin(axis=0)].T * noisy
     return lags
 
 
 def filter_lags(
-    given: Floats, tested: Floats, past: Floats, changes: Floats, doubt: float, breaks: int
+    given: Floats, tested: Floats, past: Floats, changes: Floats, doubt: float, searched: Searched
 ) -> Floats:
     """Each series' coefficients on its own lags, in a column: those of an autoregression or a
     moving average that all share, unless it has a stronger moving average to itself.
@@ -109,7 +124,7 @@ def filter_lags(
     shared: Floats = _common_fits(without, series)[1][(misfit + penalties).argmin(), :, None]
     if series == 1:
         return shared
-    own = _noisy_series(beside, without, past.shape, max(doubt, 0), breaks)
+    own = _noisy_series(beside, without, past.shape, max(doubt, 0), searched)
     return np.where(own.sum(axis=0) < min(shared.sum(), 0), own, shared)
 
 

@@ -13,7 +13,15 @@ from ..base.checks import Floats
 from ..base.linalg import r_factor
 from ..data.outliers import changes_beside
 from . import tuning
-from .lags import filter_lags, fit_equations, lags_of, stabilized, var_order
+from .lags import (
+    WEIGHTS_ALONE,
+    Searched,
+    filter_lags,
+    fit_equations,
+    lags_of,
+    stabilized,
+    var_order,
+)
 from .process import ErrorCorrection, Wild
 from .volatility import row_weights
 
@@ -48,8 +56,7 @@ class Null(NamedTuple):
     # What any lags must gain, in χ², beyond their usual penalty. Below zero, the lags that all
     # series share are taken more readily.
     doubt: float = 0.0
-    # The break dates that were searched for in fitting `tested`.
-    breaks: int = 0
+    searched: Searched = WEIGHTS_ALONE
 
 
 class NullModel(NamedTuple):
@@ -172,7 +179,7 @@ def _chosen_dynamics(
     if null.relations is None or not null.relations.size:
         count = min(rows // tuning.ROWS_PER_COMMON_LAG, 2 * tuning.COMMON_LAGS, reach)
         recent = past[:, : max(count, tuning.COMMON_LAGS)]
-        filters = filter_lags(given, tested, recent, changes, null.doubt, null.breaks)
+        filters = filter_lags(given, tested, recent, changes, null.doubt, null.searched)
         filters = filters[: np.count_nonzero(filters.any(axis=1))]
     rest = _filtered(changes, past, filters)
     spare = rows - given.shape[1] + 1
@@ -244,15 +251,19 @@ def _typical_sizes(changes: Floats) -> Floats:
 
 
 def fitted_walks(
-    levels: Floats, errors: Floats, terms: Floats, doubt: float = 0.0, breaks: int = 0
+    levels: Floats,
+    errors: Floats,
+    terms: Floats,
+    doubt: float = 0.0,
+    searched: Searched = WEIGHTS_ALONE,
 ) -> Wild:
     """Walks that are not cointegrated, with the dynamics and the volatility of `levels`, for a
     statistic that the columns of `terms` do not affect. `errors` are the tested relation's,
-    and `doubt` and `breaks` are those of `Null`."""
+    and `doubt` and `searched` are those of `Null`."""
     raw = np.diff(levels, axis=0)
     changes, constant = changes_beside(levels, terms) / _typical_sizes(raw), np.ones((len(raw), 1))
     cleaned = np.vstack([0 * changes[:1], changes.cumsum(axis=0)])
-    null = Null(cleaned, constant, errors[:-1, None], drift=0, doubt=doubt, breaks=breaks)
+    null = Null(cleaned, constant, errors[:-1, None], drift=0, doubt=doubt, searched=searched)
     return fit_null(null).walks()
 
 

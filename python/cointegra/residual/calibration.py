@@ -14,6 +14,7 @@ from ..base.checks import Floats, probability, several, whole_number
 from ..base.engine import Engine
 from ..base.errors import warn
 from ..calibration.assumptions import departures
+from ..calibration.lags import Searched
 from ..calibration.process import Gaussian, Wild
 from ..calibration.replications import (
     Calibration,
@@ -101,8 +102,8 @@ def calibrate(
         # Beside two searched breaks, spurious lags cost much power; short samples need them for
         # the level.
         doubt = float(np.interp(n, (60, 100), (0, 1.5))) * (options.breaks == 2)
-        walks = walks_like(data, errors, terms, keeps_outliers, doubt, options.breaks)
-        if walks is not None:
+        searched = Searched(breaks=options.breaks)
+        if (walks := walks_like(data, errors, terms, keeps_outliers, doubt, searched)) is not None:
             test = _statistic(options, terms, walks.offsets)
             return calibration.bootstrapped(walks.process, lengths, test, p_value), ()
         warnings: tuple[str, ...] = (few_shocks_note("these series"),)

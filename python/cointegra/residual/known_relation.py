@@ -11,6 +11,7 @@ from ..base.checks import Floats, real_array, shown
 from ..base.engine import Engine
 from ..base.errors import InputError, warn
 from ..base.linalg import independent_columns
+from ..calibration.lags import Searched
 from ..calibration.process import Gaussian
 from ..calibration.replications import Calibration, NullDraws
 from ..data.outliers import changes_beside
@@ -78,8 +79,9 @@ def _null_draws(
 ) -> tuple[NullDraws, tuple[str, ...]]:
     lengths, basis = null_laws.lengths_for(test), test.terms
     errors = series[:, 0] - basis @ (basis.T @ series[:, 0])
-    doubt = null_laws.lag_doubt(test)
-    if (walks := null_laws.walks_like(series, errors, terms, len(lengths) == 1, doubt)) is None:
+    doubt, searched = null_laws.lag_doubt(test), Searched(weights=False)
+    walks = null_laws.walks_like(series, errors, terms, len(lengths) == 1, doubt, searched)
+    if walks is None:
         warn(note := null_laws.few_shocks_note("these series"))
         process, kernels = Gaussian(*series.shape), null_laws.kernels(test, terms)
         return calibration.simulated(None, process, lengths, kernels), (note,)

@@ -16,6 +16,7 @@ from ..base.dates import span_label
 from ..base.engine import Engine
 from ..base.errors import InputError, warn
 from ..base.pickles import stored
+from ..calibration.lags import Searched
 from ..calibration.process import Gaussian, Wild
 from ..calibration.replications import (
     Calibration,
@@ -229,7 +230,8 @@ def _draws(
     half = max(_HALF_LENGTH, 10 * options.max_lags, 3 * (len(terms) + series) / trimm)
     lengths = (rows,) if trimm > 0.49 else calibration_lengths(rows, 100 * math.ceil(half / 100))
     # Dates that are chosen in turn fit chance little better than two that are chosen together.
-    walks = walks_like(data, errors, terms, keeps_outliers=False, breaks=min(options.breaks, 2))
+    searched = Searched(breaks=min(options.breaks, 2))
+    walks = walks_like(data, errors, terms, keeps_outliers=False, searched=searched)
     if walks is not None:
         return calibration.bootstrapped(walks.process, lengths, statistic), ()
     warn(text := few_shocks_note("these series"))

@@ -4,7 +4,9 @@ that shifts or clusters fattens their tails."""
 from __future__ import annotations
 
 import functools
+import math
 from dataclasses import replace
+from statistics import fmean, linear_regression, median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,13 +28,14 @@ Pairs = tuple[list[NDArray[np.int32]], list[Floats]]
 
 # The strongest pairs that may get a second look, whatever `top` is.
 CONFIRMED = 500
-# So many pairs share `n_boot` replications, to give a first common correction.
+# So many pairs get a first look, to give a first common correction.
 _PILOTS = 3
 # The pairs that pass by chance have the fattest tails of all. So the common correction may raise a
 # p-value at the margin only by this factor, and no stronger pair is dropped for others' tails.
 _MOST_COMMON = 10.0
-# A short bootstrap settles a score that it puts this far above the critical one, or below it.
-_FIRST_LOOK, _HOPELESS, _BEYOND_DOUBT = 128, 0.8, 3.0
+# The first look settles a score that it puts this far above the critical one, or below it. Each
+# further look has so many times the replications, and its margins shrink with its error.
+_FIRST_LOOK, _HOPELESS, _BEYOND_DOUBT, _GROWTH = 128, 0.8, 3.0, 3
 # From so many rows on, autocorrelation that a test cannot see is too slight to matter.
 _LONG = 500
 # The quantiles along which the bootstrap's law is compared with the simulated one.
@@ -57,31 +60,45 @@ class SecondLook:
     def __init__(self, law: ScoreLaw, calibration: Calibration) -> None:
         self.law, self.count = law, calibration.count
         self._calibration = replace(calibration, engine=Engine(calibration.engine.threads, False))
+        self._expected: list[float] = law.score_at(_SHARES).tolist()
         self._failed = self._drawn = 0
 
-    def measured(self, process: Wild, count: int, stream: int = 0) -> Correction:
-        """Corrections that will be pooled need each a `stream` of its own."""
-        law, seed = self.law, (self._calibration.seed + stream) % 2**64
-        kernel = functools.partial(_core.screen_draws, process, law.settings)
-        (draws,) = replace(self._calibration, count=count, seed=seed).draw([kernel])
-        scores = np.sort(law.score(draws[~np.isnan(draws)], process.rows))
-        if len(shares := _SHARES[_SHARES * len(scores) > 2]) < 2:
+    def _draws(self, process: Wild, count: int, stream: int) -> Floats:
+        seed = (self._calibration.seed + stream) % 2**64
+        kernel = functools.partial(_core.screen_draws, process, self.law.settings)
+        return replace(self._calibration, count=count, seed=seed).draw([kernel])[0].ravel()
+
+    def _fitted(self, draws: Floats, rows: int) -> Correction:
+        sound = len(draws) - count_failed(draws)
+        if len(shares := _SHARES[_SHARES * sound > 2]) < 2:
             return Correction(failed=1.0)
-        found = np.interp(shares * (len(scores) - 1), np.arange(len(scores)), scores)
-        expected = law.score_at(shares)
-        centred = expected - expected.mean()
-        gain = max(float(centred @ found / (centred @ centred)), 1e-3)
-        return Correction(gain, found.mean() - gain * expected.mean(), count_failed(draws) / count)
+        # Failed replications are NaN, which sorts last.
+        quantiles = np.interp(shares * (sound - 1), np.arange(sound), np.sort(draws)[:sound])
+        found, expected = self.law.score(quantiles, rows).tolist(), self._expected[-len(shares) :]
+        gain = max(linear_regression(expected, found).slope, 1e-3)
+        return Correction(gain, fmean(found) - gain * fmean(expected), 1 - sound / len(draws))
+
+    def first_look(self, process: Wild, stream: int) -> Correction:
+        """Corrections that will be pooled need each a `stream` of its own."""
+        return self._fitted(self._draws(process, _FIRST_LOOK, stream), process.rows)
 
     def correction(self, process: Wild, score: float, level: float, stream: int = 0) -> Correction:
         """From as many replications as it takes to compare `score` with this level."""
-        critical = self.law.critical_score(level)
-        for count in [_FIRST_LOOK] * (self.count >= 2 * _FIRST_LOOK) + [self.count]:
-            found = self.measured(process, count, stream)
-            if not -_BEYOND_DOUBT < self.corrected(np.array(score), found) - critical < _HOPELESS:
+        draws, count = np.zeros(0), _FIRST_LOOK
+        while len(draws) < self.count:
+            count = count if 2 * count <= self.count else self.count
+            more = self._draws(process, count - len(draws), stream + (len(draws) << 32))
+            found = self._fitted(draws := np.append(draws, more), process.rows)
+            excess = self.excess(score, found, level) * math.sqrt(count / _FIRST_LOOK)
+            if not -_BEYOND_DOUBT < excess < _HOPELESS:
                 break
-        self._failed, self._drawn = self._failed + round(found.failed * count), self._drawn + count
+            count *= _GROWTH
+        self._failed, self._drawn = self._failed + count_failed(draws), self._drawn + len(draws)
         return found
+
+    def excess(self, score: float, correction: Correction, level: float) -> float:
+        """Of the corrected score over the critical one."""
+        return float(self.corrected(np.array(score), correction)) - self.law.critical_score(level)
 
     def corrected(self, scores: Floats, correction: Correction) -> Floats:
         """Never more favourable than before."""
@@ -104,14 +121,36 @@ def _has_fat_tails(levels: Floats) -> bool:
     return bool(np.mean(squares**2) / np.mean(squares) ** 2 > limit)
 
 
-def _null_process(levels: Floats, errors: Floats) -> Wild | None:
-    """None where the simulated law's own walks will do."""
-    found = departures(levels, errors)
-    if not found and not _has_fat_tails(levels):
-        return None
-    if len(levels) >= _LONG and not found & AUTOCORRELATED:
-        return walks_without_lags(levels)
-    return fitted_walks(levels, errors, levels[:, :0])
+class _Null:
+    """What a pair's bootstrap draws from."""
+
+    def __init__(self, levels: Floats, errors: Floats) -> None:
+        self._levels, self._errors, found = levels, errors, departures(levels, errors)
+        self.is_gaussian = not found and not _has_fat_tails(levels)
+        self.is_long = len(levels) >= _LONG
+        self.has_lags = not self.is_long or bool(found & AUTOCORRELATED)
+
+    def without_lags(self) -> Wild:
+        return walks_without_lags(self._levels)
+
+    @functools.cached_property
+    def process(self) -> Wild:
+        if not self.has_lags:
+            return self.without_lags()
+        return fitted_walks(self._levels, self._errors, self._levels[:, :0])
+
+
+def _own_correction(
+    null: _Null, look: SecondLook, score: float, level: float, stream: int
+) -> Correction:
+    if null.is_gaussian:
+        return Correction()
+    # Fitting lags costs many first looks, and in real prices volatility alone sinks most pairs.
+    if null.is_long and null.has_lags:
+        rough = look.first_look(null.without_lags(), stream)
+        if not rough.failed and look.excess(score, rough, level) >= _HOPELESS:
+            return rough
+    return look.correction(null.process, score, level, stream)
 
 
 def _typical(corrections: list[Correction], critical: float, limit: float) -> Correction:
@@ -119,17 +158,18 @@ def _typical(corrections: list[Correction], critical: float, limit: float) -> Co
     scaled down if it would take the former past `limit`."""
     if len(corrections) < _PILOTS:
         return Correction()
-    gains, shifts, _ = np.array(corrections).T
-    anchors = np.array([critical, critical + 2.0])
-    moves = np.median((anchors[:, None] - shifts) / gains, axis=1) - anchors
-    low, high = anchors + moves * min(1.0, (limit - critical) / max(moves[0], 1e-9))
+    anchors = critical, critical + 2.0
+    moves = [median((at - shift) / gain for gain, shift, _ in corrections) - at for at in anchors]
+    kept = min(1.0, (limit - critical) / max(moves[0], 1e-9))
+    low, high = (at + move * kept for at, move in zip(anchors, moves))
     gain = 2.0 / max(high - low, 1e-3)
     return Correction(gain, critical - gain * low)
 
 
 def _bins(scores: Floats) -> NDArray[np.int32]:
     lowest, per_unit, size = _core.SCORE_BINS
-    return np.clip((scores - lowest) * per_unit, 0, size - 1).astype(np.int32)
+    places: Floats = np.minimum(np.maximum((scores - lowest) * per_unit, 0), size - 1)
+    return places.astype(np.int32)
 
 
 def _moved(bins: NDArray[np.int32], look: SecondLook, correction: Correction) -> NDArray[np.int32]:
@@ -159,18 +199,19 @@ def confirm(
     critical, limit = law.critical_score(level), law.critical_score(_MOST_COMMON * level)
 
     @functools.lru_cache(maxsize=_PILOTS)
-    def process(row: int) -> Wild | None:
+    def null_of(row: int) -> _Null:
         pair = values[[y[row], x[row]]]
         # NumPy is several times as quick where each series lies in one piece.
         levels = pair.compress(~np.isnan(pair).any(axis=0), axis=1).T
-        return _null_process(levels, levels @ [1, -slope[row]] - intercept[row])
+        return _Null(levels, levels @ [1, -slope[row]] - intercept[row])
 
     corrections: dict[int, Correction] = {}
     if passed > 2 * _PILOTS:
-        count = max(look.count // _PILOTS, _FIRST_LOOK)
         for row in np.linspace(0, passed - 1, _PILOTS + 1)[1:].astype(int).tolist():
-            walks = process(row)
-            corrections[row] = look.measured(walks, count, row) if walks else Correction()
+            null = null_of(row)
+            corrections[row] = (
+                Correction() if null.is_gaussian else look.first_look(null.process, row)
+            )
     own_bins, leading = np.full(len(strongest), -1, np.int32), before.through(strongest[-1])
     with engine.task("Confirming", passed):
         while True:
@@ -186,8 +227,7 @@ def confirm(
                 break
             # With each pair that falls the limit gets stricter, and fewer may be due.
             for row in due[: max(2, int(looked.sum()) // 2)]:
-                walks = process(row)
-                found = look.correction(walks, scores[row], level, row) if walks else Correction()
+                found = _own_correction(null_of(row), look, scores[row], level, row)
                 own_bins[row] = max(_bins(look.corrected(scores[row], found)), strongest[row])
                 corrections[row] = found
                 engine.finish(1)

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _core
 from ..base.checks import Floats
+from ..calibration.lags import WEIGHTS_ALONE, Searched
 from ..calibration.null_model import fitted_stationary, fitted_walks
 from ..calibration.p_values import upper_p_values
 from ..calibration.process import Gaussian, Wild
@@ -63,7 +64,7 @@ def walks_like(
     terms: Terms,
     keeps_outliers: bool = True,
     doubt: float = 0.0,
-    breaks: int = 0,
+    searched: Searched = WEIGHTS_ALONE,
 ) -> Walks | None:
     """`fitted_walks`, or None where their law would be degenerate."""
     changes, no_terms = changes_beside(levels, terms.columns), levels[:, :0]
@@ -78,7 +79,7 @@ def walks_like(
         # The unit in which the walks are fitted.
         unit = np.maximum(changes.std(axis=0), 1e-8 * np.abs(changes).max(axis=0))
         offsets = _summed(outlying / unit)
-    process = fitted_walks(_summed(changes), errors, no_terms, doubt, breaks)
+    process = fitted_walks(_summed(changes), errors, no_terms, doubt, searched)
     return None if _too_few_shocks(process.residuals[:, ~straight]) else Walks(process, offsets)
 
 

@@ -1,6 +1,6 @@
 //! How far series are from the white-noise walks that simulated laws assume.
 //!
-//! `cointegra.calibration.assumptions.departures` is the plain twin.
+//! Its plain twin is in `tests/unit_roots/test_kernel.py`.
 
 use pulp::Simd;
 
