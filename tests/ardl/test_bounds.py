@@ -72,6 +72,19 @@ def test_it_has_power_and_is_not_fooled_by_degenerate_cases():
     assert one_equation.stationary_rate(100, 2, 0.8, 150) < 0.05 + margin(0.05, 150)
 
 
+@pytest.mark.parametrize(("options", "growth"), [({}, 0), ({"case": 5}, 0.1), ({"seasons": 4}, 0)])
+@pytest.mark.parametrize("root", [0, 1])
+def test_the_size_of_a_tiny_gap_does_not_matter(options, growth, root):
+    rng = np.random.default_rng(0)
+    x, gap = walks(rng, 120, 1)[:, 0], signal.lfilter([1], [1, -root], rng.standard_normal(120))
+    wide, tiny = (
+        ci.ardl_bounds(x + growth * np.arange(120) + size * gap, x, n_boot=199, **options)
+        for size in (1e-2, 1e-6)
+    )
+    assert tiny.cointegrated == wide.cointegrated == (root == 0)
+    assert abs(tiny.p_value - wide.p_value) < 0.03 and "failed" not in tiny.summary()
+
+
 def test_a_short_sample_keeps_the_level_and_the_power():
     assert one_equation.rate("plain", 35, 5, samples=200, max_order=4) < 0.05 + margin(0.05, 200)
     assert one_equation.rate("drift", 40, 2, samples=150, asymmetric=[0]) < 0.05 + margin(0.05, 150)

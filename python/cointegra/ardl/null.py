@@ -10,6 +10,7 @@ from ..base.checks import Floats
 from ..base.linalg import independent_columns
 from ..calibration.null_model import Null, NullModel, fit_null
 from ..calibration.replications import Calibration
+from ..data.outliers import changes_beside
 from ..rank.regression import canonical_given
 from .replications import Samples, statistics_on
 from .specification import ArdlSpecification, partial_sums
@@ -18,6 +19,8 @@ from .specification import ArdlSpecification, partial_sums
 _DOUBT = 3.0
 # A straight line has no spread of changes to be measured in.
 _FLATTEST = 1e-3
+# The least share of y's changes that is its own in the null process.
+_CLOSEST = 1e-3
 
 
 def bound_draws(
@@ -66,6 +69,20 @@ def _without_levels(model: NullModel, terms: Floats, absent: list[int]) -> NullM
     return model._replace(impact=impact, drift=drift)
 
 
+def _kept_apart(levels: Floats, terms: Floats) -> Floats:
+    """Where y follows x almost exactly, its gap is widened. The statistics' law hardly depends on
+    the size of so small a gap, and replications would lose their digits."""
+    changes = changes_beside(levels, terms)
+    changes = changes - changes.mean(axis=0)
+    weights = np.append(1, -np.linalg.lstsq(changes[:, 1:], changes[:, 0], rcond=None)[0])
+    own, least = (changes @ weights).std(), _CLOSEST * changes[:, 0].std()
+    if not 0 < own < least:
+        return levels
+    gap = levels @ weights
+    gap -= terms @ np.linalg.lstsq(terms, gap, rcond=None)[0]
+    return np.column_stack([levels[:, 0] + gap * (least / own - 1), levels[:, 1:]])
+
+
 def null_samples(given: ArdlSpecification) -> Samples:
     """A VAR in which y has a unit root and no relation to x, though x may have its own."""
     terms, values, every = given.terms.basis(1), given.panel.values, given.terms
@@ -76,7 +93,7 @@ def null_samples(given: ArdlSpecification) -> Samples:
 
     changes = np.diff(values, axis=0)
     scale = np.maximum(changes.std(axis=0), _FLATTEST * np.abs(changes).max(axis=0))
-    levels = (values - values.mean(axis=0)) / scale
+    levels = _kept_apart((values - values.mean(axis=0)) / scale, every.columns)
     # The relation under test, beside which the lags are chosen, is in the split series.
     static = np.hstack([terms, partial_sums(levels, given.split)[:-1, 1:]])
     errors = levels[:-1, :1] - static @ np.linalg.lstsq(static, levels[:-1, :1], rcond=None)[0]
