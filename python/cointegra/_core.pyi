@@ -196,7 +196,8 @@ def spread_statistics(
 
 def find_jumps(series: _Floats, exact_from: float, engine: Engine) -> _Floats:
     """By large change: the series, the row, the values before and after, the size in local
-    deviations, which may be overstated below `exact_from`, and 1 if it is soon undone."""
+    deviations, which may be overstated below `exact_from`, 1 if it is soon undone, and 1 if it is
+    the first change or the last."""
 
 def search_baskets(
     series: _Floats,

@@ -157,7 +157,7 @@ fn find_jumps<'py>(
     let panel = panel_of(&series)?;
     let nanoseconds = 2.0 * panel.values.len() as f64;
     let jumps = engine.run(py, nanoseconds, |run| screening::find_jumps(panel, exact_from, run))?;
-    filled_array(py, (jumps.len(), 6), |output| {
+    filled_array(py, (jumps.len(), 7), |output| {
         output.copy_from_slice(jumps.as_flattened());
         Ok(())
     })

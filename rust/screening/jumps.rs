@@ -20,9 +20,10 @@ const LOWEST_DEVIATION: f64 = 0.8;
 const UNDONE: (usize, f64) = (5, 0.25);
 
 /// A row for each large change, by series and time: the series, the row after the change, the
-/// values before and after, its size in local deviations, and 1 if it is soon undone. Rows that are
-/// missing, or repeat the last value, are passed over. A size under `exact_from` may be overstated.
-pub fn find_jumps(panel: Panel, exact_from: f64, run: &Run) -> Result<Vec<[f64; 6]>> {
+/// values before and after, its size in local deviations, 1 if it is soon undone, and 1 if it is
+/// the first change or the last. Rows that are missing, or repeat the last value, are passed over.
+/// A size under `exact_from` may be overstated.
+pub fn find_jumps(panel: Panel, exact_from: f64, run: &Run) -> Result<Vec<[f64; 7]>> {
     let ones = vec![1.0; panel.rows];
     let new_state = || (vec![0.0; panel.rows], Vec::new());
     let states = run.share(0..panel.count(), new_state, |(sizes, found), index| {
@@ -39,8 +40,11 @@ pub fn find_jumps(panel: Panel, exact_from: f64, run: &Run) -> Result<Vec<[f64; 
             let before = *series[..row].iter().rfind(|value| !value.is_nan()).unwrap_or(&f64::NAN);
             let mut later = (row + 1..panel.rows).filter(|&row| sizes[row] > 0.0).take(UNDONE.0);
             let undone = later.any(|later| (series[later] - before).abs() < UNDONE.1 * sizes[row]);
-            let size = sizes[row] / deviation;
-            found.push([index as f64, row as f64, before, series[row], size, undone.into()]);
+            let is_still = |sizes: &[f64]| sizes.iter().all(|&size| size == 0.0);
+            let at_end = is_still(&sizes[..row]) || is_still(&sizes[row + 1..]);
+            let (size, [undone, at_end]) =
+                (sizes[row] / deviation, [undone, at_end].map(f64::from));
+            found.push([index as f64, row as f64, before, series[row], size, undone, at_end]);
         }
     })?;
     let mut found: Vec<_> = states.into_iter().flat_map(|state| state.1).collect();

@@ -57,6 +57,16 @@ def test_a_flagged_series_is_ranked_on_request_with_a_note_whatever_is_kept(faul
     assert ci.screen_pairs(faulty, keep_flagged=["s7"], top=1, n_boot=99).notes == result.notes
 
 
+@pytest.mark.parametrize(("row", "place"), [(50, 52), (749, 750), (400, 401)])
+def test_a_tick_at_an_end_is_not_said_to_be_a_split(logs, row, place):
+    data = logs.reset_index(drop=True)[:1_000]
+    data.iloc[:50, 5], data.iloc[380:400, 5] = np.nan, np.nan
+    data.iloc[row, 5] += np.log(100)
+    reason = ci.screen_pairs(data, holdout=250).flagged.set_index("series").loc["s5", "reason"]
+    words = " and comes back" if row == 400 else ", too near an end"
+    assert f"in row {place}{words}" in reason
+
+
 def test_a_screen_of_faulty_series_alone_is_empty(faulty):
     result = ci.screen_pairs(faulty[["s5", "s7"]], holdout=0.25)
     assert result.table.empty and result.n_tested == 0 and "bad tick" in result.summary()

@@ -217,7 +217,7 @@ def test_the_leading_bins_alone_select_what_all_would():
     assert len(counts) > 10
 
 
-def test_a_clear_pair_draws_less_than_a_doubtful_one(monkeypatch):
+def test_a_clear_verdict_draws_less_than_a_doubtful_one(monkeypatch):
     draws, counts = _core.screen_draws, []
     monkeypatch.setattr(_core, "screen_draws", lambda *a: counts.append(a[2]) or draws(*a))
     totals = set()
@@ -225,4 +225,4 @@ def test_a_clear_pair_draws_less_than_a_doubtful_one(monkeypatch):
         counts.clear()
         ci.screen_pairs(sample(np.random.default_rng(0), "rising", 600, 2, root), 0, n_boot=1_999)
         totals.add(sum(counts))
-    assert {128, 384, 1_999} <= totals and max(totals) == 1_999
+    assert {384, 1_999} <= totals and max(totals) == 1_999

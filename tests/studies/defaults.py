@@ -69,12 +69,29 @@ def measured_with_noise(rng, rows):
     return walks(rng, rows, 1) + rng.standard_normal((rows, 2)) * [3, 0]
 
 
+NOISY_TESTS = {
+    "analyze": lambda data, i: ci.analyze(data, **settings(i)).rank > 0,
+    **TESTS,
+    "Maki": one_relation(ci.coint_maki, "n_boot"),
+}
+
+
+def loud():
+    """Unrelated walks, of which the first has noise three times as loud as its steps."""
+    heading("test", "100 rows, 3 series")
+    for name, test in NOISY_TESTS.items():
+
+        def rejects(rng, i, test=test):
+            return test(walks(rng, 100, 3) + rng.standard_normal((100, 3)) * [3, 0, 0], i)
+
+        row(name, percents(share(SAMPLES, 6, rejects)))
+
+
 def noisy():
     """Where one series has a moving average, and the power that allowing for it leaves."""
     shapes = ((35, 3), (60, 3), (150, 3))
     heading("test", *shapes, "power at 50 rows", "at 100")
-    tests = {"analyze": lambda data, i: ci.analyze(data, **settings(i)).rank > 0}
-    for name, test in (tests | TESTS | {"Maki": one_relation(ci.coint_maki, "n_boot")}).items():
+    for name, test in NOISY_TESTS.items():
 
         def finds(rng, i, rows, test=test):
             return test(measured_with_noise(rng, rows), i)
@@ -196,4 +213,4 @@ def coverage():
 
 if __name__ == "__main__":
     run(orders, joint, breaks, single_equation, degenerate)
-    run(printed_power, coverage, unit_roots, others, noisy)
+    run(printed_power, coverage, unit_roots, others, noisy, loud)

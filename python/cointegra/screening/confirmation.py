@@ -33,9 +33,13 @@ _PILOTS = 3
 # The pairs that pass by chance have the fattest tails of all. So the common correction may raise a
 # p-value at the margin only by this factor, and no stronger pair is dropped for others' tails.
 _MOST_COMMON = 10.0
-# The first look settles a score that it puts this far above the critical one, or below it. Each
-# further look has so many times the replications, and its margins shrink with its error.
-_FIRST_LOOK, _HOPELESS, _BEYOND_DOUBT, _GROWTH = 128, 0.8, 3.0, 3
+# The replications of the first look, and how many times as many each further one has.
+_FIRST_LOOK, _GROWTH = 128, 3
+# The first look drops a score that it puts this far above the critical one. The margin then
+# shrinks with the error.
+_HOPELESS = 0.8
+# A further look settles one that it puts this far below. The first may miss a rare, fat tail.
+_BEYOND_DOUBT = 3.0
 # From so many rows on, autocorrelation that a test cannot see is too slight to matter.
 _LONG = 500
 # The quantiles along which the bootstrap's law is compared with the simulated one.
@@ -89,8 +93,8 @@ class SecondLook:
             count = count if 2 * count <= self.count else self.count
             more = self._draws(process, count - len(draws), stream + (len(draws) << 32))
             found = self._fitted(draws := np.append(draws, more), process.rows)
-            excess = self.excess(score, found, level) * math.sqrt(count / _FIRST_LOOK)
-            if not -_BEYOND_DOUBT < excess < _HOPELESS:
+            excess, size = self.excess(score, found, level), count / _FIRST_LOOK
+            if excess * math.sqrt(size) >= _HOPELESS or (size > 1 and excess <= -_BEYOND_DOUBT):
                 break
             count *= _GROWTH
         self._failed, self._drawn = self._failed + count_failed(draws), self._drawn + len(draws)

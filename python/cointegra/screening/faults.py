@@ -52,7 +52,7 @@ def _jumps(market: Market, values: Floats, first_row: int, engine: Engine) -> di
     crowds = np.bincount(found[:, 1].astype(int), minlength=values.shape[1])
     is_crowded = crowds >= max(_SMALLEST_CROWD, _CROWD * len(values))
     found = found[(found[:, 4] > _SUSPECT) & (found[:, 1] >= first_row)]
-    (series, rows), (before, after, sizes, undone) = found.T[:2].astype(int), found.T[2:]
+    (series, rows), (before, after, sizes, undone, at_end) = found.T[:2].astype(int), found.T[2:]
     with np.errstate(all="ignore"):
         # Whether the values are prices or their logarithms is not known.
         moves = np.abs([np.log(after / before), (after - before) * market.scales[series]])
@@ -69,6 +69,8 @@ def _jumps(market: Market, values: Floats, first_row: int, engine: Engine) -> di
         kind, reason = "jump", f"it jumps by {move} {place}, as at a split"
         if undone[at]:
             kind, reason = "tick", f"it moves by {move} {place} and comes back, as at a bad tick"
+        elif at_end[at]:
+            reason = f"it jumps by {move} {place}, too near an end to tell a split from a bad tick"
         faults[position] = Fault(position, kind, int(rows[at]), reason)
     return faults
 
