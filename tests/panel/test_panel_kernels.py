@@ -6,7 +6,7 @@ import pytest
 from cointegra import _core
 from cointegra.base.engine import Engine
 from cointegra.calibration.pooled import PanelProcess, conditioned, pooled_walks
-from cointegra.calibration.process import Wild
+from cointegra.calibration.process import ErrorCorrection
 from cointegra.panel.replications import Statistic
 from panel import plain_panel
 from scipy.signal import lfilter
@@ -35,15 +35,17 @@ def process_of(series, test):
     return PanelProcess.of([pooled_walks(values[:, 0], 1.0, given=given)], values[:, 1:])
 
 
+def wild_signs(seed, index):
+    """The changes of a walk whose residuals are ones."""
+    ones = np.ones((20, 1))
+    walk = ErrorCorrection(0, np.zeros(1), 0 * ones[:1], 0 * ones, ones, 0, [(ones, ones)], "wild")
+    return _core.replicated_changes(walk, seed, index)[:, 0]
+
+
 @pytest.mark.parametrize(("series", "test"), CASES)
 def test_every_instruction_set_equals_the_plain_twin(series, test, monkeypatch):
-    process, signs = (
-        process_of(series, test),
-        Wild(np.zeros((1, 0)), np.ones((20, 1)), [0.0], False),
-    )
-    plain = [
-        plain_panel.row_of(process, _core.null_sample(signs, 4, i)[:, 0], test) for i in (0, 9)
-    ]
+    process = process_of(series, test)
+    plain = [plain_panel.row_of(process, wild_signs(4, i), test) for i in (0, 9)]
     data = PanelProcess.fixed(ragged_grunfeld(series))
     for name in _core.instruction_sets():
         monkeypatch.setenv("COINTEGRA_SIMD", name)
