@@ -100,6 +100,7 @@ def _noisy_series(
     gain_beside, gain = (misfit[-1] - misfit.min(axis=0) for misfit in misfits)
     relation = misfits[1][-1] - misfits[0][-1]
     clear = searched.clear_gain(series) + tuning.RELATION_PER_NOISE * gain_beside
+    # Doubt counts twice, since under a true relation a series' changes resemble a moving average.
     noisy = (gain > tuning.CLEAR_NOISE + 2 * doubt) & (relation < clear)
     lags: Floats = averages[misfits[1].argmin(axis=0)].T * noisy
     return lags

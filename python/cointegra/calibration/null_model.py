@@ -268,7 +268,7 @@ def fitted_walks(
 
 
 def walks_without_lags(levels: Floats) -> Wild:
-    """`fitted_walks` for changes that are known to be uncorrelated, which need no fit."""
+    """Walks with the drift and the volatility of `levels` alone, and in their units."""
     shocks, rows = np.zeros_like(levels), len(levels) - 1
     means = (levels[-1] - levels[0]) / rows
     shocks[1:] = levels[1:] - levels[:-1] - means
